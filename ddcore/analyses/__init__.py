@@ -1,0 +1,1 @@
+"""Where halos, experiments and the solver meet."""

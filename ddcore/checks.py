@@ -1,0 +1,79 @@
+"""Checks of arguments at the public edge, so that the code inside can trust them."""
+
+import difflib
+import math
+import numbers
+import reprlib
+from collections.abc import Mapping
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ddcore.errors import InputError
+
+Array = NDArray[np.float64]
+T = TypeVar("T")
+
+
+def number(
+    value: object,
+    what: str,
+    *,
+    above: float | None = None,
+    at_least: float | None = None,
+    at_most: float | None = None,
+) -> float:
+    """Return `value` as a finite float within the given range, or say why it is not one."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise InputError(f"{what} must be a number, not {reprlib.repr(value)}.")
+    try:
+        result = float(value)
+    except OverflowError:
+        result = math.inf
+    if not math.isfinite(result):
+        raise InputError(f"{what} must be a finite number, not {result}.")
+    if above is not None and result <= above:
+        raise InputError(f"{what} must be greater than {above:g}, not {result:g}.")
+    if at_least is not None and result < at_least:
+        raise InputError(f"{what} must be at least {at_least:g}, not {result:g}.")
+    if at_most is not None and result > at_most:
+        raise InputError(f"{what} must be at most {at_most:g}, not {result:g}.")
+    return result
+
+
+def whole_number(value: object, what: str, *, at_least: int, at_most: int) -> int:
+    """Return `value` as an int within the given range, or say why it is not one."""
+    result = number(value, what, at_least=at_least, at_most=at_most)
+    if not result.is_integer():
+        raise InputError(f"{what} must be a whole number, not {result:g}.")
+    return int(result)
+
+
+def finite_array(values: ArrayLike, what: str) -> Array:
+    """Return `values` as a float array without NaN or infinities."""
+    try:
+        array = np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{what} must be numbers, not {reprlib.repr(values)}.") from None
+    if not np.isfinite(array).all():
+        raise InputError(f"{what} must be finite, not {array[~np.isfinite(array)].flat[0]}.")
+    return array
+
+
+def lookup(name: object, known: Mapping[str, T], what: str) -> T:
+    """Return the entry called `name`, or an error that lists the valid names."""
+    if isinstance(name, str) and name in known:
+        return known[name]
+    close = difflib.get_close_matches(str(name)[:80].lower(), list(known), n=1)
+    hint = f" Did you mean {close[0]!r}?" if close else ""
+    shown = repr(name[:80]) if isinstance(name, str) else reprlib.repr(name)
+    raise InputError(f"Unknown {what} {shown}.{hint} Valid names: {', '.join(known)}.")
+
+
+def read_only(array: Array) -> Array:
+    """Lock an array that a cache or a result shares between callers."""
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,1 @@
+"""Tables that are slow to compute; `ddcore precompute` rebuilds them."""
