@@ -1,0 +1,136 @@
+"""Dark matter that scatters off electrons, with the form factor F = (α m_e / q)^n."""
+
+import math
+import threading
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import ClassVar
+
+import numpy as np
+from cachetools import LRUCache, cached
+
+from ddcore.checks import Array
+from ddcore.constants import ELECTRON_MASS_EV, LIGHT_SPEED_KM_S, MAX_SPEED_KM_S
+from ddcore.errors import InputError
+from ddcore.responses.base import Acceptance, Interaction, Recoil
+from ddcore.responses.electron_cells import counted_ranges, make_cells
+from ddcore.responses.electron_integral import Continuum, Resonance
+from ddcore.responses.electron_target import ElectronTarget
+from ddcore.responses.silicon import Silicon
+
+TARGETS: dict[str, ElectronTarget] = {"Si": Silicon()}
+
+_EV_PER_GEV = 1e9
+_CACHE_BYTES = 96 * 2**20
+# Kinematics no longer change above this mass (eV), and its square cannot overflow.
+_HEAVIEST = 1e100
+
+_Parts = tuple[Continuum | Resonance, ...]
+
+
+@dataclass(frozen=True)
+class ElectronScattering(Interaction):
+    """Scattering off electrons; the cross section is that of a free electron at q = α m_e."""
+
+    recoil: ClassVar[Recoil] = "electron"
+
+    key: str
+    description: str
+    power: int
+
+    @property
+    def name(self) -> str:
+        """The name in files, links and on the command line."""
+        return self.key
+
+    @property
+    def label(self) -> str:
+        """A few words for menus and exports."""
+        return self.description
+
+    @property
+    def symbol(self) -> str:
+        """The cross section's name on an axis."""
+        return "Electron cross section"
+
+    def check_target(self, target: str) -> None:
+        """Raise an InputError unless the target is one whose electrons are modelled."""
+        if not isinstance(target, str) or target not in TARGETS:
+            raise InputError(
+                f"Electron recoils are modelled only in {' and '.join(map(repr, TARGETS))}, "
+                f"not in {str(target)[:80]!r}."
+            )
+
+    def rates(self, target: str, acceptance: Acceptance, masses: Array, speeds: Array) -> Array:
+        """Return events per kg·day for 1 cm² and 1 GeV/cm³, shaped (masses, bins, speeds)."""
+        self._check(target, acceptance, np.max(speeds, initial=0))
+        ranges = _ranges(target, acceptance)
+        rates = np.zeros((len(masses), len(ranges), len(speeds)))
+        speeds = np.asarray(speeds) / LIGHT_SPEED_KM_S
+        masses_ev = np.minimum(masses, _HEAVIEST / _EV_PER_GEV) * _EV_PER_GEV
+        for index in range(len(ranges)):
+            for part in _parts(target, acceptance, index, self.power):
+                for row, mass in zip(rates[:, index], masses_ev, strict=True):
+                    # No particle deposits more than its kinetic energy.
+                    able = mass * speeds**2 / 2 > TARGETS[target].edges[0]
+                    if able.any():
+                        reduced = ELECTRON_MASS_EV / (1 + ELECTRON_MASS_EV / mass)
+                        row[able] += part(mass, speeds[able]) / (reduced**2 * speeds[able])
+        return rates / np.asarray(masses)[:, None, None]
+
+    def lightest_mass(self, target: str, acceptance: Acceptance, speed: float) -> float:
+        """Return the mass in GeV below which `speed` (km/s) gives no signal; inf if none does."""
+        self._check(target, acceptance, speed)
+        masses = [
+            part.lightest_mass(speed / LIGHT_SPEED_KM_S)
+            for index in range(len(_ranges(target, acceptance)))
+            for part in _parts(target, acceptance, index, self.power)
+            if speed > 0
+        ]
+        return min(masses, default=math.inf) / _EV_PER_GEV
+
+    def _check(self, target: str, acceptance: Acceptance, speed: float) -> None:
+        self.check_target(target)
+        if speed > MAX_SPEED_KM_S * (1 + 1e-3):  # 30,000 km/s passes for 0.1c
+            raise InputError(
+                f"Electron recoils are modelled up to 0.1c ({MAX_SPEED_KM_S:.0f} km/s), "
+                f"not at {speed:g} km/s."
+            )
+        threshold, highest = acceptance.breakpoints[0], TARGETS[target].edges[-1]
+        if threshold >= highest:
+            raise InputError(
+                f"Electron recoils in {target} are modelled up to deposits of {highest:.0f} eV, "
+                f"so the threshold must be below that, not {threshold:g} eV."
+            )
+
+
+@lru_cache(maxsize=64)
+def _ranges(target: str, acceptance: Acceptance) -> tuple[tuple[float, float] | None, ...]:
+    return tuple(counted_ranges(acceptance, target, TARGETS[target].edges))
+
+
+def _size(parts: _Parts) -> int:
+    return 2**14 + sum(part.running.nbytes for part in parts)
+
+
+@cached(LRUCache(_CACHE_BYTES, getsizeof=_size), lock=threading.Lock())
+def _parts(target: str, acceptance: Acceptance, index: int, power: int) -> _Parts:
+    """Return the integrals that add up to the rate in one bin."""
+    material, counted = TARGETS[target], _ranges(target, acceptance)[index]
+    if counted is None:
+        return ()
+    cells = make_cells(acceptance, target, index, counted, material.edges)
+    line = material.line()
+    resonance = Resonance.build(line, cells, power) if line else None
+    continuum = Continuum.build(material, cells, power)
+    return (continuum, resonance) if resonance else (continuum,)
+
+
+ELECTRON_INTERACTIONS: dict[str, Interaction] = {
+    interaction.name: interaction
+    for interaction in (
+        ElectronScattering("heavy", "Heavy mediator, F = 1", 0),
+        ElectronScattering("dipole", "Electric dipole, F ∝ 1/q", 1),
+        ElectronScattering("light", "Light mediator, F ∝ 1/q²", 2),
+    )
+}

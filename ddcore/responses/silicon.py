@@ -1,0 +1,165 @@
+"""Silicon as a free-electron gas: the Lindhard loss function, its plasmon and the charge yield.
+
+The rate is that of arXiv:2101.08275 and 2104.12786, with the parameters of DarkELF; the plasmon
+follows arXiv:2403.00123. Energies and momenta are in eV, speeds in units of c.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import xlogy
+
+from ddcore.checks import Array, read_only, whole_number
+from ddcore.constants import (
+    ELECTRON_MASS_EV,
+    FINE_STRUCTURE,
+    HBAR_C_EV_CM,
+    LIGHT_SPEED_KM_S,
+    MAX_SPEED_KM_S,
+    SECONDS_PER_DAY,
+)
+from ddcore.responses.electron_target import ElectronTarget, Line
+
+BAND_GAP_EV = 1.11
+PAIR_ENERGY_EV = 3.6
+PLASMA_ENERGY_EV = 16.6
+DENSITY_KG_CM3 = 2.33e-3
+FERMI_SPEED = math.cbrt(
+    3 * math.pi / (4 * FINE_STRUCTURE) * (PLASMA_ENERGY_EV / ELECTRON_MASS_EV) ** 2
+)
+FERMI_MOMENTUM_EV = ELECTRON_MASS_EV * FERMI_SPEED
+
+_TOP_SPEED = MAX_SPEED_KM_S / LIGHT_SPEED_KM_S
+_KERNEL_SCALE = (1e5 * LIGHT_SPEED_KM_S * SECONDS_PER_DAY) / (
+    8 * math.pi**2 * FINE_STRUCTURE * DENSITY_KG_CM3 * HBAR_C_EV_CM**3
+)
+
+
+def charge_edges(electrons: Sequence[int]) -> tuple[float, ...]:
+    """Return the deposit at which each number of electrons begins.
+
+    The yield is the step model of arXiv:1509.01598: one electron at the band gap, 1.11 eV, and
+    another for every further 3.6 eV.
+
+    Parameters
+    ----------
+    electrons : sequence of int
+        Numbers of electron-hole pairs, from 1.
+
+    Returns
+    -------
+    tuple of float
+        Deposits in eV.
+    """
+    counts = [whole_number(n, "A number of electrons", at_least=1, at_most=3000) for n in electrons]
+    return tuple(round(BAND_GAP_EV + PAIR_ENERGY_EV * (count - 1), 9) for count in counts)
+
+
+def dielectric(energy: ArrayLike, momentum: ArrayLike) -> tuple[Array, Array]:
+    """Return the real and the imaginary part of the Lindhard function."""
+    q = np.asarray(momentum, dtype=np.float64)
+    u, z = np.asarray(energy) / (q * FERMI_SPEED), q / (2 * FERMI_MOMENTUM_EV)
+    strength = 3 * (PLASMA_ENERGY_EV / (q * FERMI_SPEED)) ** 2
+    real = 1 + strength * (0.5 + (_log_term(z - u) + _log_term(z + u)) / (8 * z))
+    shape = np.where(z + u <= 1, u / 2, np.maximum(1 - (z - u) ** 2, 0) / (8 * z))
+    return real, np.pi * strength * shape
+
+
+def _log_term(x: Array) -> Array:
+    return xlogy(1 - x * x, np.abs(1 + x)) - xlogy(1 - x * x, np.abs(1 - x))
+
+
+def loss_function(energy: ArrayLike, momentum: ArrayLike) -> Array:
+    """Return Im(−1/ε) of the electron-hole continuum; `plasmon` gives the rest."""
+    real, imaginary = dielectric(energy, momentum)
+    return imaginary / np.where(imaginary > 0, real**2 + imaginary**2, 1)
+
+
+def continuum(momentum: ArrayLike) -> tuple[Array, Array]:
+    """Return the least and the greatest energy that one electron can take with a momentum."""
+    q = np.asarray(momentum, dtype=np.float64)
+    recoil = q * q / (2 * ELECTRON_MASS_EV)
+    return np.maximum(recoil - q * FERMI_SPEED, 0), recoil + q * FERMI_SPEED
+
+
+def plasmon(momenta: Array) -> tuple[Array, Array]:
+    """Return the energy and the strength S of the pole S δ(E − energy) in the loss function.
+
+    The momenta must lie below `plasmon_cutoff()`, and above 100 eV, where ε still has its digits.
+    """
+    low, high = continuum(momenta)[1], np.full_like(momenta, 3 * PLASMA_ENERGY_EV)
+    for _ in range(45):
+        energies = (low + high) / 2
+        below = dielectric(energies, momenta)[0] < 0
+        low, high = np.where(below, energies, low), np.where(below, high, energies)
+    u, z = high / (momenta * FERMI_SPEED), momenta / (2 * FERMI_MOMENTUM_EV)
+    # The derivative of the logarithmic term g(x) is 2 − 4x artanh(1/x) outside the continuum.
+    change = (u - z) * np.arctanh(1 / (u - z)) - (u + z) * np.arctanh(1 / (u + z))
+    slope = 3 * PLASMA_ENERGY_EV**2 / (momenta * FERMI_SPEED) ** 3 * change / (2 * z)
+    return high, np.pi / slope
+
+
+@cache
+def plasmon_cutoff() -> float:
+    """Return the momentum at which the plasmon meets the continuum and ends."""
+    low, high = 0.1 * FERMI_MOMENTUM_EV, 2 * FERMI_MOMENTUM_EV
+    for _ in range(45):
+        middle = (low + high) / 2
+        exists = dielectric(continuum(middle)[1], middle)[0] < 0
+        low, high = (middle, high) if exists else (low, middle)
+    return low
+
+
+class Silicon(ElectronTarget):
+    """The four valence electrons of each atom, screened; the band gap only ends the spectrum."""
+
+    edges = (BAND_GAP_EV, 2 * ELECTRON_MASS_EV * _TOP_SPEED * (_TOP_SPEED + FERMI_SPEED))
+
+    def reach(self, energy: float) -> tuple[float, float]:
+        """Return the momenta at which a deposit enters and leaves the continuum."""
+        final = math.sqrt(FERMI_MOMENTUM_EV**2 + 2 * ELECTRON_MASS_EV * energy)
+        return final - FERMI_MOMENTUM_EV, final + FERMI_MOMENTUM_EV
+
+    def panels(self, low: float, high: float) -> Array:
+        """Return even steps in ln q, and the corners of the continuum within the window."""
+        corners = [*self.reach(low), *self.reach(high), plasmon_cutoff()]
+        for energy in (low, high):  # where Pauli blocking sets in
+            if (square := FERMI_MOMENTUM_EV**2 - 2 * ELECTRON_MASS_EV * energy) > 0:
+                corners += [FERMI_MOMENTUM_EV + sign * math.sqrt(square) for sign in (-1, 1)]
+        return np.union1d(corners, FERMI_MOMENTUM_EV * 2.0 ** np.arange(-3, 5))
+
+    def cell_integrals(self, momenta: Array, edges: Array) -> Array:
+        """Return ∫ K dE over the part of each cell that lies in the continuum."""
+        bottom, top = continuum(momenta[:, None])
+        clipped = np.clip(edges, bottom, top)
+        rows, cells = np.nonzero(np.diff(clipped) > 0)
+        q, top = momenta[rows], top[rows, 0]
+        # Nodes are even in √(top − E), since the damped plasmon hugs the continuum's upper edge.
+        far, near = np.sqrt(top - clipped[rows, cells]), np.sqrt(top - clipped[rows, cells + 1])
+        middle, half = (far + near) / 2, (far - near) / 2
+        roots = middle + np.array([[-1.0], [1.0]]) / math.sqrt(3) * half
+        losses = (2 * roots * loss_function(top - roots**2, q)).sum(axis=0) * half
+        integrals = np.zeros((momenta.size, edges.size - 1))
+        integrals[rows, cells] = _KERNEL_SCALE * q**3 * losses
+        return integrals
+
+    def crossings(self, mass: float, speeds: Array) -> tuple[Array, Array]:
+        """Return the momenta at which a stream's largest deposit passes the continuum's edges."""
+        reduced = ELECTRON_MASS_EV / (1 + ELECTRON_MASS_EV / mass)
+        return 2 * reduced * (speeds - FERMI_SPEED), 2 * reduced * (speeds + FERMI_SPEED)
+
+    def line(self) -> Line:
+        """Return the plasmon."""
+        return _plasmon_line()
+
+
+@cache
+def _plasmon_line() -> Line:
+    # The strength falls to zero only logarithmically, so the nodes crowd towards the cutoff.
+    span = math.log(plasmon_cutoff() / (PLASMA_ENERGY_EV / _TOP_SPEED))
+    momenta = plasmon_cutoff() * np.exp(-span * np.linspace(1, 1e-4, 1500) ** 1.5)
+    energies, strengths = plasmon(momenta)
+    return Line(*map(read_only, (momenta, energies, _KERNEL_SCALE * momenta**3 * strengths)))
