@@ -1,0 +1,21 @@
+"""The least and greatest of a linear functional over all weights near a reference."""
+
+from ddcore.solver.api import distance, optimize
+from ddcore.solver.measures import MEASURES, get_measure
+from ddcore.solver.measures.base import Measure
+from ddcore.solver.measures.vajda import Vajda
+from ddcore.solver.optimum import Optimum
+from ddcore.solver.region import Ball, Region, make_region
+
+__all__ = [
+    "MEASURES",
+    "Ball",
+    "Measure",
+    "Optimum",
+    "Region",
+    "Vajda",
+    "distance",
+    "get_measure",
+    "make_region",
+    "optimize",
+]

@@ -1,0 +1,91 @@
+"""The exact engine: one ball, many responses, and a check of every answer against its proof."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ddcore.checks import Array
+from ddcore.errors import SolverError
+from ddcore.solver.measures.base import TINY, Centre, Mask, Measure, column
+from ddcore.solver.optimum import NEGLIGIBLE, TOLERANCE, Optimum
+
+Minimizer = Callable[[Array, Centre, Array], tuple[Array, Array]]
+
+_CHUNK = 2**15  # numbers per block of rows: it bounds the memory, and stays in the CPU's cache
+_FEASIBLE = 1e-9  # relative slack on D ≤ Δ and Σx = 1
+_ROUNDING = 2e-14  # of |R|·p + |R|·x: what double precision leaves undecided
+_UNDERFLOW = 1e-100  # of the reference's value: a smaller minimum counts as 0
+
+
+def minimize(measure: Measure, centre: Centre, rows: Array, delta: Array) -> Optimum:
+    """Minimise each of `rows` (n, streams) over the ball of its own radius `delta` (n,)."""
+    reach = slice(None) if measure.reaches_empty else centre.support
+    within_reach = centre if measure.reaches_empty else centre.filled
+    value, bound, weights = np.empty(len(rows)), np.empty(len(rows)), np.zeros(rows.shape)
+    size = max(_CHUNK // rows.shape[1], 1)
+    with np.errstate(all="ignore"):
+        for first in range(0, len(rows), size):
+            block = slice(first, first + size)
+            value[block], weights[block, reach], bound[block] = _minimize_block(
+                measure, within_reach, rows[block, reach], delta[block]
+            )
+    return Optimum(value, weights, bound)
+
+
+def _minimize_block(
+    measure: Measure, centre: Centre, rows: Array, delta: Array
+) -> tuple[Array, Array, Array]:
+    # A power of two scales without rounding.
+    exponent = np.maximum(np.frexp(np.abs(rows).max(axis=1))[1], -1000)
+    rows = rows * column(np.ldexp(1.0, -exponent))
+    value, weights, bound, proven = _attempt(measure._minimize, measure, centre, rows, delta)
+    if not proven.all():
+        again = np.flatnonzero(~proven)
+        value[again], weights[again], bound[again], proven[again] = _attempt(
+            measure._minimize_slowly, measure, centre, rows[again], delta[again]
+        )
+    if not proven.all():
+        raise SolverError(
+            f"The optimum for {measure.label} at delta = {delta[~proven][0]:g} could not be proven "
+            f"to {TOLERANCE:g}; try a less extreme delta or reference."
+        )
+    value[np.abs(value) < _UNDERFLOW * (rows @ centre.weights)] = 0
+    return np.ldexp(value, exponent), weights, np.ldexp(np.minimum(bound, value), exponent)
+
+
+def _attempt(
+    minimizer: Minimizer, measure: Measure, centre: Centre, rows: Array, delta: Array
+) -> tuple[Array, Array, Array, Mask]:
+    """Return value, weights and bound, and whether they prove each other."""
+    p = centre.weights
+    if delta.all():
+        weights, bound = minimizer(rows, centre, delta)
+    else:
+        weights, bound = np.tile(p, (len(rows), 1)), rows @ p
+        if (moving := delta > 0).any():
+            weights[moving], bound[moving] = minimizer(rows[moving], centre, delta[moving])
+    feasible = _pull_inside(weights, measure, centre, delta)
+    feasible &= (np.abs(weights.sum(axis=1) - 1) <= _FEASIBLE) & (weights.min(axis=1) >= 0)
+
+    value = np.vecdot(rows, weights)
+    gap, allowed = np.abs(value - bound), TOLERANCE * np.abs(value)
+    if not (gap <= allowed).all():
+        size = np.abs(rows)
+        allowed = np.maximum(allowed, TOLERANCE * NEGLIGIBLE * size.mean(axis=1))
+        allowed += _ROUNDING * (size @ p + np.vecdot(size, weights))
+    return value, weights, bound, feasible & (gap <= allowed)
+
+
+def _pull_inside(weights: Array, measure: Measure, centre: Centre, delta: Array) -> Mask:
+    """Undo in place the rounding that leaves weights outside a ball; say which rows are inside."""
+    p, limit = centre.weights, delta * (1 + _FEASIBLE)
+    inside = measure._distance(weights, centre) <= limit
+    # Move each weight towards the reference by its last digits: a tiny optimum stays tiny.
+    for digits in (4e-16, 4e-15, 1e-13, 1e-11):
+        if inside.all():
+            return inside
+        outside = np.flatnonzero(~inside)
+        x = weights[outside]
+        weights[outside] = x = np.clip(p, x * (1 - digits), x * (1 + digits) + TINY)
+        inside[outside] = measure._distance(x, centre) <= limit[outside]
+    return inside

@@ -1,0 +1,186 @@
+"""KL, reverse KL, Neyman's χ² and Hellinger. Below, r = R − min R and c is the tilt's scale."""
+
+import numpy as np
+
+from ddcore.checks import Array
+from ddcore.solver.measures.base import TINY, Centre, column
+from ddcore.solver.measures.tilted import Excess, Tilted
+
+
+def _relative_entropy(a: Array, b: Array) -> Array:
+    """Return Σ a ln(a/b) − a + b, to full precision also where a is close to b."""
+    change = a - b
+    smaller = np.minimum(a, b)
+    logs = np.log1p(np.abs(change) / np.maximum(smaller, TINY))
+    total = (np.copysign(logs, change) * a - change).sum(axis=1)
+    if not b.all():
+        total[((b == 0) & (a > 0)).any(axis=1)] = np.inf
+    return np.maximum(total, 0)
+
+
+def _hyperbola(excess: Excess, scale: Array) -> Array:
+    """Return 1 / (r + c), scaled to a largest value of 1."""
+    shifted = excess.r + column(scale)
+    return np.divide(column(excess.floor + scale), shifted, out=shifted)
+
+
+class KullbackLeibler(Tilted):
+    """The relative entropy of the weights to the reference; x ∝ p exp(−r/c)."""
+
+    name = "kl"
+    label = "KL"
+    description = "Information gained over the reference: smooth changes within its speeds."
+    formula = "Σ x ln(x/p)"
+    delta_range = (1e-4, 10.0)
+    default_delta = 0.1
+    reaches_empty = False
+    _total_term = 1.0
+    _curvature = 1 / 2
+
+    def _distance(self, x: Array, centre: Centre) -> Array:
+        return _relative_entropy(x, centre.weights)
+
+    def _saturation(self, best: Array, rest: Array) -> Array:
+        return np.log1p(rest / best)
+
+    def _tilt(self, excess: Excess, scale: Array) -> Array:
+        exponent = excess.r * column(-1 / scale)
+        return np.exp(exponent, out=exponent)
+
+    def _moments(self, excess: Excess, scale: Array) -> tuple[Array, Array]:
+        exponent = excess.r * column(-1 / scale)
+        terms = np.exp(exponent)
+        total = terms @ excess.p
+        terms *= exponent
+        mean = terms @ excess.p / total
+        terms *= exponent
+        return mean - np.log(total), terms @ excess.p / total - mean**2
+
+    def _bound(
+        self, excess: Excess, scale: Array, delta: Array, offset: Array, rise: Array
+    ) -> Array:
+        # −c (ln Σ p exp(−offset/c) + Δ)
+        change = np.expm1(offset * column(-1 / scale)) @ excess.p
+        log_total = np.log1p(change)
+        far = np.flatnonzero(~(np.abs(change) < 0.99))
+        total = self._tilt(excess.take(far), scale[far]) @ excess.p
+        log_total[far] = np.log(total) + rise[far] / scale[far]
+        return -scale * (log_total + delta)
+
+
+class ReverseKullbackLeibler(Tilted):
+    """The relative entropy of the reference to the weights; x ∝ p / (r + c)."""
+
+    name = "reverse-kl"
+    label = "Reverse KL"
+    description = "No speed is ever emptied, and a share of about Δ may go to any new speed."
+    formula = "Σ p ln(p/x)"
+    delta_range = (1e-4, 10.0)
+    default_delta = 0.1
+    _total_term = -1.0
+    _curvature = 1 / 2
+
+    def _distance(self, x: Array, centre: Centre) -> Array:
+        return _relative_entropy(centre.weights, x)
+
+    def _log_kept(self, reached: Array, delta: Array) -> Array:
+        return reached - delta
+
+    def _tilt(self, excess: Excess, scale: Array) -> Array:
+        return _hyperbola(excess, scale)
+
+    def _moments(self, excess: Excess, scale: Array) -> tuple[Array, Array]:
+        tilt = _hyperbola(excess, scale)
+        first, mean_log = tilt @ excess.p, np.log(tilt) @ excess.p
+        second = np.square(tilt, out=tilt) @ excess.p
+        return np.log(first) - mean_log, (second / first - first) * scale / (scale + excess.floor)
+
+    def _bound(
+        self, excess: Excess, scale: Array, delta: Array, offset: Array, rise: Array
+    ) -> Array:
+        # exp(Σ p ln(offset + C) − Δ) − C, with C = c + rise
+        shift = scale + rise
+        smaller = np.minimum(excess.r + column(scale), column(shift))
+        logs = np.copysign(np.log1p(np.abs(offset) / smaller), offset)
+        return shift * np.expm1(logs @ excess.p - delta)
+
+
+class Neyman(Tilted):
+    """Neyman's χ², which weighs each change by the new weights; x ∝ p / √(r + c)."""
+
+    name = "neyman"
+    label = "Neyman χ²"
+    description = "Pearson's χ² reversed: tails can be raised, but are the hardest to lower."
+    formula = "Σ (x − p)² / x"
+    delta_range = (1e-4, 100.0)
+    default_delta = 0.2
+    _curvature = 1 / 4
+
+    def _distance(self, x: Array, centre: Centre) -> Array:
+        change = x - centre.weights
+        return np.vecdot(change, np.where(change == 0, 0.0, change / x))
+
+    def _log_kept(self, reached: Array, delta: Array) -> Array:
+        return np.log1p(reached) - np.log1p(delta)
+
+    def _tilt(self, excess: Excess, scale: Array) -> Array:
+        squared = _hyperbola(excess, scale)
+        return np.sqrt(squared, out=squared)
+
+    def _moments(self, excess: Excess, scale: Array) -> tuple[Array, Array]:
+        squared = _hyperbola(excess, scale)
+        tilt = np.sqrt(squared)
+        first, inverse = tilt @ excess.p, (1 / tilt) @ excess.p
+        third = np.multiply(squared, tilt, out=squared) @ excess.p
+        slope = (inverse * third - first**2) / 2
+        return inverse * first - 1, slope * scale / (scale + excess.floor)
+
+    def _bound(
+        self, excess: Excess, scale: Array, delta: Array, offset: Array, rise: Array
+    ) -> Array:
+        # (Σ p √(offset + C))² / (1 + Δ) − C, with C = c + rise
+        root = np.sqrt(scale + rise)
+        gain = (offset / (np.sqrt(excess.r + column(scale)) + column(root))) @ excess.p
+        return (gain * (gain + 2 * root) - delta * root**2) / (1 + delta)
+
+
+class Hellinger(Tilted):
+    """The squared Hellinger distance; x ∝ p / (r + c)²."""
+
+    name = "hellinger"
+    label = "Hellinger H²"
+    description = "Symmetric and at most 1: it can both empty the tail and add new speeds."
+    formula = "½ Σ (√x − √p)²"
+    delta_range = (1e-5, 1.0)
+    default_delta = 0.025
+    _curvature = 1 / 2
+
+    def _distance(self, x: Array, centre: Centre) -> Array:
+        change = x - centre.weights
+        change /= np.sqrt(x) + np.maximum(np.sqrt(centre.weights), TINY)
+        return np.vecdot(change, change) / 2
+
+    def _saturation(self, best: Array, rest: Array) -> Array:
+        return np.minimum(rest / (1 + np.sqrt(best)), 1)
+
+    def _log_kept(self, reached: Array, delta: Array) -> Array:
+        return 2 * (np.log1p(-delta) - np.log1p(-reached))
+
+    def _tilt(self, excess: Excess, scale: Array) -> Array:
+        root = _hyperbola(excess, scale)
+        return np.square(root, out=root)
+
+    def _moments(self, excess: Excess, scale: Array) -> tuple[Array, Array]:
+        root = _hyperbola(excess, scale)
+        tilt = np.square(root)
+        first, second = root @ excess.p, tilt @ excess.p
+        third = np.multiply(tilt, root, out=tilt) @ excess.p
+        slope = (first * third / second - second) / np.sqrt(second)
+        return 1 - first / np.sqrt(second), slope * scale / (scale + excess.floor)
+
+    def _bound(
+        self, excess: Excess, scale: Array, delta: Array, offset: Array, rise: Array
+    ) -> Array:
+        # (1 − Δ)² / Σ (p / (offset + C)) − C, with C = c + rise
+        inverse = 1 / (excess.r + column(scale))
+        return ((offset * inverse) @ excess.p - delta * (2 - delta)) / (inverse @ excess.p)

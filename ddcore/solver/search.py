@@ -1,0 +1,107 @@
+"""Searches for one multiplier per row, run on all rows at once."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ddcore.checks import Array
+
+Rows = slice | NDArray[np.intp]
+
+_NEWTON_STEPS = 60
+_LAST_STEP = 1e-6  # Newton's error after a step this small is about its square
+_CUTS = 200
+_CUT_GAP = 1e-10
+
+
+def newton(
+    evaluate: Callable[[Rows, Array], tuple[Array, Array]], start: Array, low: Array, high: Array
+) -> Array:
+    """Find the root of a rising function within [low, high], or the end nearest to it.
+
+    `evaluate(rows, point)` gives the value and the slope on the rows that are still open.
+    """
+    root = np.clip(start, low, high)
+    point, reach = root.copy(), 4.0
+    index = np.arange(len(root))
+    rows: Rows = slice(None)
+    for _ in range(_NEWTON_STEPS):
+        value, slope = evaluate(rows, point)
+        above = value > 0
+        low, high = np.where(above, low, point), np.where(above, point, high)
+        # On a plateau the slope is 0 or noise: stride out, further each time.
+        step = np.copysign(np.fmin(np.abs(value / slope), reach), np.where(above, -1.0, 1.0))
+        reach *= 2
+        point = point + step
+        point = np.where((low <= point) & (point <= high), point, (low + high) / 2)
+        root[rows] = point
+        still_open = (np.abs(step) > _LAST_STEP) & (high - low > _LAST_STEP)
+        if not still_open.all():
+            rows = index = index[still_open]
+            if not len(index):
+                break
+            point, low, high = point[still_open], low[still_open], high[still_open]
+    return root
+
+
+def halfway(low: Array, high: Array) -> Array:
+    """Return the middle one of the floats between two numbers: 64 halvings close any interval."""
+
+    def rank(values: Array) -> NDArray[np.int64]:
+        return np.abs(values).view(np.int64) * np.sign(values).astype(np.int64)
+
+    first, last = rank(low), rank(high)
+    middle = (first >> 1) + (last >> 1) + (first & last & 1)
+    return np.copysign(np.abs(middle).view(np.float64), middle)
+
+
+def bisect(holds: Callable[[Array], NDArray[np.bool_]], low: Array, high: Array) -> Array:
+    """Return the least float in (low, high] from which a condition holds."""
+    for _ in range(64):
+        middle = halfway(low, high)
+        held = holds(middle)
+        low, high = np.where(held, low, middle), np.where(held, middle, high)
+    return high
+
+
+class Cut(NamedTuple):
+    """Weights that are optimal once a constraint is priced instead of imposed.
+
+    They give a tangent `value + price * excess` of the concave dual function.
+    """
+
+    price: Array
+    value: Array
+    excess: Array
+
+
+def mixture(low: Cut, high: Cut) -> tuple[Array, Array]:
+    """Return the shares of two cuts' weights that leave no excess."""
+    span = low.excess - high.excess
+    return np.where(span > 0, -high.excess / span, 0.0), np.where(span > 0, low.excess / span, 1.0)
+
+
+def close_in(evaluate: Callable[[Rows, Array], Cut], low: Cut, high: Cut) -> tuple[Cut, Cut]:
+    """Narrow two cuts, of positive and negative excess, until their mixture is optimal.
+
+    The next price is where their tangents cross, which lands on a kink exactly. Every third is
+    a halving, which crosses many decades quickly.
+    """
+    ends = np.array([low, high])
+    index = np.arange(ends.shape[-1])
+    for count in range(_CUTS):
+        low, high = Cut(*ends[0][:, index]), Cut(*ends[1][:, index])
+        low_share, high_share = mixture(low, high)
+        crossing = (high.value - low.value) / (low.excess - high.excess)
+        gap = np.fmin((crossing - low.price) * low.excess, (crossing - high.price) * high.excess)
+        still_open = gap > _CUT_GAP * np.abs(low_share * low.value + high_share * high.value)
+        price = halfway(low.price, high.price) if count % 3 == 2 and count > 8 else crossing
+        still_open &= (low.price < price) & (price < high.price)
+        index = index[still_open]
+        if not len(index):
+            break
+        cut = evaluate(index, price[still_open])
+        ends[(cut.excess <= 0).astype(np.intp), :, index] = np.transpose(cut)
+    return Cut(*ends[0]), Cut(*ends[1])
