@@ -17,8 +17,9 @@ from ddcore.responses.electron_cells import counted_ranges, make_cells
 from ddcore.responses.electron_integral import Continuum, Resonance
 from ddcore.responses.electron_target import ElectronTarget
 from ddcore.responses.silicon import Silicon
+from ddcore.responses.xenon import Xenon
 
-TARGETS: dict[str, ElectronTarget] = {"Si": Silicon()}
+TARGETS: dict[str, ElectronTarget] = {"Si": Silicon(), "Xe": Xenon()}
 
 _EV_PER_GEV = 1e9
 _CACHE_BYTES = 96 * 2**20

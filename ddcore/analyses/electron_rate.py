@@ -1,0 +1,82 @@
+"""The rate of electron recoils in an ideal detector."""
+
+import sys
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ddcore.analyses import setting
+from ddcore.analyses.setting import STANDARD_HALO, HaloLike
+from ddcore.checks import Array, lookup, number
+from ddcore.constants import DAYS_PER_YEAR
+from ddcore.halos import StreamGrid, load_halo
+from ddcore.responses import Interaction
+from ddcore.responses.electron import ELECTRON_INTERACTIONS
+
+
+@dataclass(frozen=True)
+class _Threshold:
+    """An acceptance that counts every deposit from `lowest` up."""
+
+    lowest: float
+
+    @property
+    def breakpoints(self) -> tuple[float, float]:
+        return self.lowest, sys.float_info.max
+
+    def __call__(self, energies: Array, element: str) -> Array:
+        return np.array([energies >= self.lowest], dtype=np.float64)
+
+
+def electron_rate(
+    target: str,
+    masses: ArrayLike,
+    cross_section: ArrayLike,
+    *,
+    interaction: Interaction | str,
+    threshold_ev: float,
+    halo: HaloLike = STANDARD_HALO,
+    density: float = 0.3,
+    streams: int = 2000,
+) -> Array:
+    """Return the rate of electron recoils above a threshold, with no efficiency applied.
+
+    Parameters
+    ----------
+    target : {"Si", "Xe"}
+    masses : float or array_like
+        Dark-matter masses in GeV.
+    cross_section : float or array_like
+        Of a free electron at q = α m_e, in cm²: one value, or one per mass.
+    interaction : {"heavy", "dipole", "light"}
+        The form factor: 1, α m_e/q or (α m_e/q)².
+    threshold_ev : float
+        The least deposit counted, binding energy included. Nothing is deposited below 1.11 eV in
+        silicon or 12.4 eV in xenon, so 0 counts every recoil.
+    halo : Halo, str or path
+        The speed distribution.
+    density : float
+        Local density in GeV/cm³.
+    streams : int
+        Number of speed cells.
+
+    Returns
+    -------
+    ndarray, shape (masses,)
+        Events per kg·yr; exactly 0 for masses too light to pass the threshold.
+    """
+    name = interaction.name if isinstance(interaction, Interaction) else interaction
+    scattering = lookup(name, ELECTRON_INTERACTIONS, "electron interaction")
+    scattering.check_target(target)
+    acceptance = _Threshold(number(threshold_ev, "The threshold in eV", at_least=0))
+    halo = load_halo(halo)
+    grid = StreamGrid(halo.top_speed, streams)
+    masses = setting.checked_masses(masses, grid.count)
+    scale = setting.checked_cross_sections(cross_section, masses, zero=True) * DAYS_PER_YEAR
+    weights = setting.checked_density(density) * grid.weights(halo)
+    rates = [
+        scattering.rates(target, acceptance, masses[rows], grid.speeds)[:, 0] @ weights
+        for rows in setting.batches(len(masses), grid.count)
+    ]
+    return scale * np.concatenate(rates)
