@@ -1,0 +1,205 @@
+"""An experiment as a frozen value, and its cached responses."""
+
+import threading
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from cachetools import LRUCache, cached
+from numpy.typing import ArrayLike
+
+from ddcore.checks import Array, finite_array, number, read_only
+from ddcore.constants import MAX_SPEED_KM_S
+from ddcore.errors import InputError
+from ddcore.experiments.counting import CountingRule
+from ddcore.experiments.detector import Detector, OpenWindow, Range
+from ddcore.experiments.writing import write_experiment
+from ddcore.responses import INTERACTIONS, Interaction, get_interaction
+from ddcore.responses.base import Acceptance, Recoil
+
+MASS_LIMITS_GEV: Range = (1e-9, 1e20)
+
+_SLOWEST_KM_S = 1e-9
+_CACHE_BYTES = 256 * 2**20
+_MAX_RESPONSE_ENTRIES = 10**8
+# Form factors leave nothing of a nuclear spectrum above this.
+_HIGHEST_RECOIL_KEV = 1e5
+
+
+@dataclass(frozen=True, repr=False)
+class Experiment:
+    """A detector, its exposure and its counts. `load_experiment` makes one from a name or a file.
+
+    Attributes
+    ----------
+    name, label, source, caveat : str
+        The name in commands, the name in menus, the paper, and a warning to show with results.
+    target : str
+        Chemical formula.
+    exposure_kg_day : float
+        Where the bins' exposures differ, the largest.
+    acceptance : Detector
+        The chance that a deposit is counted, per bin.
+    counting : CountingRule
+        How the counts bound a signal.
+    interaction : Interaction
+        The one used when none is named.
+    mass_range, trusted_range : tuple of float
+        In GeV: the masses shown by default, and those at which the recast follows the published
+        limit (None if not stated).
+    """
+
+    name: str
+    label: str
+    source: str
+    target: str
+    exposure_kg_day: float
+    acceptance: Detector
+    counting: CountingRule
+    interaction: Interaction
+    mass_range: Range
+    trusted_range: Range | None = None
+    caveat: str = ""
+
+    def __post_init__(self) -> None:
+        exposure = number(self.exposure_kg_day, "The exposure in kg·day", above=0, at_most=1e30)
+        object.__setattr__(self, "exposure_kg_day", exposure)
+        if self.counting.bins != self.acceptance.bins:
+            raise InputError(
+                f"The bin edges make {self.acceptance.bins} bin(s), but there are counts for "
+                f"{self.counting.bins}; give one more edge than counts."
+            )
+
+    def __repr__(self) -> str:
+        return (
+            f"<Experiment {self.name}: {self.target}, {self.exposure_kg_day:g} kg·day, "
+            f"{self.counting.bins} bin(s) of {self.recoil} recoils>"
+        )
+
+    @property
+    def recoil(self) -> Recoil:
+        """What recoils: 'nuclear' or 'electron'."""
+        return self.interaction.recoil
+
+    @cached_property
+    def interactions(self) -> tuple[str, ...]:
+        """The names of the interactions that apply."""
+        return tuple(name for name in INTERACTIONS if self._accepts(name))
+
+    def resolve(self, interaction: Interaction | str | None = None) -> Interaction:
+        """Return the interaction meant (None: the default), or say why it does not apply."""
+        found = self.interaction if interaction is None else get_interaction(interaction)
+        if found.recoil != self.recoil:
+            names = (name for name, other in INTERACTIONS.items() if other.recoil == self.recoil)
+            raise InputError(
+                f"{self.name} counts {self.recoil} recoils, but {found.name} gives "
+                f"{found.recoil} recoils; use one of {', '.join(filter(self._accepts, names))}."
+            )
+        found.check_target(self.target)
+        return found
+
+    def response(
+        self, interaction: Interaction | str | None, masses: ArrayLike, speeds: ArrayLike
+    ) -> Array:
+        """Return the events of streams that each carry the whole local density.
+
+        Parameters
+        ----------
+        interaction : Interaction, str or None
+        masses : array_like
+            Dark-matter masses in GeV.
+        speeds : array_like
+            Ascending speeds in km/s, in the detector's frame, up to 0.1c.
+
+        Returns
+        -------
+        ndarray, shape (masses, bins, speeds)
+            Events for 1 cm² and 1 GeV/cm³; read-only, and exactly 0 below threshold.
+        """
+        return self._events(self.acceptance, interaction, masses, speeds)
+
+    def lightest_mass(self, interaction: Interaction | str | None, speed: float) -> float:
+        """Return the mass in GeV below which `speed` (km/s) gives no signal; inf if none does."""
+        speed = number(speed, "The speed in km/s", above=0)
+        return self.resolve(interaction).lightest_mass(self.target, self.acceptance, speed)
+
+    def window_loss(
+        self,
+        interaction: Interaction | str | None,
+        masses: ArrayLike,
+        speeds: ArrayLike,
+        weights: ArrayLike,
+    ) -> Array:
+        """Return, per mass, the share of the signal that lies above the energy window.
+
+        The whole is what the experiment would count if its efficiency stayed at its peak instead
+        of falling at the top of the window. `weights` holds the halo's share on each of `speeds`.
+        The result is 0 where there is no signal at all, and for electron recoils.
+        """
+        if self.resolve(interaction).recoil != "nuclear":
+            return np.zeros(np.size(masses))
+        opened = OpenWindow(self.acceptance, _HIGHEST_RECOIL_KEV)
+        events = self._events(opened, interaction, masses, speeds)
+        counted, lost = (events @ finite_array(weights, "Weights")).T
+        return np.divide(lost, counted + lost, out=np.zeros_like(lost), where=lost > 0)
+
+    def to_toml(self) -> str:
+        """Return a self-contained experiment file that loads as an equal experiment."""
+        return write_experiment(self)
+
+    def _accepts(self, name: str) -> bool:
+        try:
+            self.resolve(name)
+        except InputError:
+            return False
+        return True
+
+    def _events(
+        self,
+        acceptance: Acceptance,
+        interaction: Interaction | str | None,
+        masses: ArrayLike,
+        speeds: ArrayLike,
+    ) -> Array:
+        found = self.resolve(interaction)
+        masses = _row(masses, "Masses", "GeV", MASS_LIMITS_GEV)
+        speeds = _row(speeds, "Speeds", "km/s", (_SLOWEST_KM_S, MAX_SPEED_KM_S * (1 + 1e-4)))
+        if (np.diff(speeds) < 0).any():
+            raise InputError("Speeds must be in ascending order.")
+        if masses.size * self.acceptance.bins * speeds.size > _MAX_RESPONSE_ENTRIES:
+            raise InputError(
+                f"{masses.size} masses × {self.acceptance.bins} bin(s) × {speeds.size} streams is "
+                f"more than {_MAX_RESPONSE_ENTRIES:.0e} rates at once; use fewer masses or streams."
+            )
+        return _cached_events(
+            found, self.target, acceptance, self.exposure_kg_day, masses.tobytes(), speeds.tobytes()
+        )
+
+
+def _row(values: ArrayLike, what: str, unit: str, limits: Range) -> Array:
+    row = np.atleast_1d(finite_array(values, what))
+    if row.ndim != 1 or not row.size:
+        raise InputError(f"{what} must be one number or a flat list of numbers.")
+    outside = row[(row < limits[0]) | (row > limits[1])]
+    if outside.size:
+        raise InputError(
+            f"{what} must lie between {limits[0]:.3g} and {limits[1]:.3g} {unit}, "
+            f"not at {outside[0]:g}."
+        )
+    return row
+
+
+# An entry's key holds its speeds and an experiment, so even the smallest is charged some bytes.
+@cached(
+    LRUCache(_CACHE_BYTES, getsizeof=lambda events: events.nbytes + 2**17), lock=threading.Lock()
+)
+def _cached_events(
+    interaction: Interaction,
+    target: str,
+    acceptance: Acceptance,
+    exposure_kg_day: float,
+    masses: bytes,
+    speeds: bytes,
+) -> Array:
+    rates = interaction.rates(target, acceptance, np.frombuffer(masses), np.frombuffer(speeds))
+    return read_only(rates * exposure_kg_day)
