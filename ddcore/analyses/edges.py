@@ -1,0 +1,148 @@
+"""The least and the greatest excess over a region of halos: the two edges of a band.
+
+A tangent u of the counting rule turns the bins into one linear response u·R, which the solver
+optimises exactly. Both searches repeat that with better tangents, on all masses at once.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ddcore.analyses.mixture import JointRule, Mask, Mixture
+from ddcore.checks import Array
+from ddcore.errors import SolverError
+from ddcore.experiments.counting import CountingRule
+from ddcore.solver import Region
+
+TARGET_GAP = 1e-5
+MAX_GAP = 1e-3
+MAX_ROUNDS = 200
+NEGLIGIBLE = 1e-90  # of the reference's excess: less counts as no signal, and the limit as lost
+
+
+class Edge(NamedTuple):
+    """Per row: an excess, the weights that attain it, and a proven lower bound on it."""
+
+    excess: Array
+    weights: Array
+    bound: Array
+
+    @property
+    def gap(self) -> Array:
+        """The share of the excess that is not proven; 0 where there is no signal."""
+        unproven = np.maximum(self.excess - self.bound, 0.0)
+        return np.divide(unproven, self.excess, out=unproven, where=self.excess > 0)
+
+
+def signal_of(response: Array, weights: Array) -> Array:
+    """Return the events (rows, bins) for a response (rows, bins, streams) and each row's halo."""
+    return (response @ weights[..., None])[..., 0]
+
+
+def rows_of(tangent: Array, response: Array) -> Array:
+    """Return the linear response (rows, streams) that a tangent (rows, bins) makes of the bins."""
+    return (tangent[:, None] @ response)[:, 0]
+
+
+def limit_of(excess: Array) -> Array:
+    """Return the limit in cm² for the excess at 1 cm²; inf where that is negligible."""
+    return np.divide(1.0, excess, out=np.full_like(excess, np.inf), where=excess > NEGLIGIBLE)
+
+
+def least_excess(
+    region: Region, rule: JointRule, response: Array, delta: Array | None = None
+) -> Edge:
+    """Minimise the largest excess over the region, with the radius `delta` per row if given.
+
+    The problem is convex. The minimum of each linear response bounds it from below and yields one
+    more halo; the best mixture of the halos so far bounds it from above and yields the next
+    tangent (fully corrective Frank–Wolfe).
+    """
+    count = len(response)
+    weights = np.tile(region.start, (count, 1))
+    signal = response @ region.start
+    mixture = Mixture(rule, weights.copy(), signal, np.ones(count))
+    start = mixture.excess
+    excess, bound = np.zeros(count), np.zeros(count)
+    live = np.arange(count)
+    searching = start > NEGLIGIBLE
+    may_be_lost = np.ones(count, dtype=bool)
+    for _ in range(MAX_ROUNDS):
+        if not searching.any():
+            break
+        if not searching.all():
+            live, response = live[searching], response[searching]
+            mixture.keep(searching)
+        mixture.improve(1e-4 * TARGET_GAP)
+        radii = None if delta is None else delta[live]
+        found = region.minimize(rows_of(mixture.tangent, response), delta=radii)
+        halos, floor = found.weights, NEGLIGIBLE * start[live]
+        # A tangent can ignore a bin, or reward signal in it; only the total shows a lost limit.
+        suspect = may_be_lost[live] & (found.value <= floor)
+        if rule.bins > 1 and suspect.any():
+            may_be_lost[live[suspect]] = False
+            halos = _prefer_unseen(region, response, radii, halos, suspect)
+        lost = mixture.add(halos, signal_of(response, halos), np.ones(len(live))) <= floor
+        excess[live] = attained = np.where(lost, 0.0, mixture.excess)
+        bound[live] = np.maximum(bound[live], found.bound)
+        # The solver's own gap is not ours to close.
+        left = attained - np.maximum(found.value, bound[live])
+        # A narrow band needs a smaller gap, or its width would not be known.
+        tolerance = np.clip(1e-3 * (1 - attained / start[live]), 1e-4 * TARGET_GAP, TARGET_GAP)
+        searching = left > tolerance * attained
+        weights[live[~searching]] = mixture.weights(~searching)
+        weights[live[lost]] = halos[lost]
+    else:
+        weights[live[searching]] = mixture.weights(searching)
+    edge = Edge(excess, weights, np.minimum(bound, excess))
+    if not (edge.gap <= MAX_GAP).all():
+        raise SolverError(
+            f"The conservative edge could only be proven to {edge.gap.max():.2g} of its value, "
+            f"not to {MAX_GAP:g}; try a slightly different Δ or mass."
+        )
+    return edge
+
+
+def _prefer_unseen(
+    region: Region, response: Array, radii: Array | None, halos: Array, rows: Mask
+) -> Array:
+    """Replace the halos of some rows by one that gives no signal at all, where there is one."""
+    total = response[rows].sum(axis=1)
+    found = region.minimize(total, delta=None if radii is None else radii[rows])
+    unseen = found.value <= NEGLIGIBLE * (total @ region.start)
+    halos = halos.copy()
+    halos[np.flatnonzero(rows)[unseen]] = found.weights[unseen]
+    return halos
+
+
+def greatest_excess(region: Region, rule: CountingRule, response: Array) -> tuple[Array, Array]:
+    """Return the greatest excess found in the region per row, and the weights that attain it."""
+    signal = response @ region.start
+    excess, tangent = rule.excess(signal)
+    weights = np.tile(region.start, (len(response), 1))
+    starts = [tangent]
+    if rule.bins > 1:
+        starts.append(rule.excess(response[:, :, -1])[1])
+    for start in starts:
+        top, halos = climb(region, rule, response, start)
+        better = top > excess
+        excess[better], weights[better] = top[better], halos[better]
+    return excess, weights
+
+
+def climb(
+    region: Region, rule: CountingRule, response: Array, tangent: Array
+) -> tuple[Array, Array]:
+    """Climb from a tangent to a local maximum of the excess; return it and its weights."""
+    excess, weights = np.zeros(len(response)), np.empty(response[:, 0].shape)
+    live = np.arange(len(response))
+    for _ in range(MAX_ROUNDS):
+        found = region.minimize(rows_of(-tangent, response))
+        weights[live] = found.weights
+        excess[live], tangent = rule.excess(signal_of(response, found.weights))
+        rising = excess[live] + found.value > 1e-6 * excess[live]
+        if not rising.any():
+            break
+        if not rising.all():
+            live, response, tangent = live[rising], response[rising], tangent[rising]
+    return excess, weights

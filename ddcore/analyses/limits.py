@@ -1,0 +1,260 @@
+"""The band: how far a limit can move over all halos near a reference."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ddcore.analyses import setting
+from ddcore.analyses.edges import greatest_excess, least_excess, limit_of
+from ddcore.analyses.mixture import JointRule, Mask
+from ddcore.analyses.setting import STANDARD_HALO, ExperimentLike, HaloLike
+from ddcore.analyses.setting import default_masses as default_masses
+from ddcore.checks import Array
+from ddcore.experiments import Experiment, load_experiment
+from ddcore.halos import Halo, StreamGrid, load_halo
+from ddcore.responses import Interaction
+from ddcore.solver import Ball, Measure, get_measure, make_region
+from ddcore.tables.writing import to_csv
+
+PerStream = ArrayLike | Callable[[Array], ArrayLike]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Band:
+    """A limit, its range over all halos within Δ, and the halos that reach both ends.
+
+    Attributes
+    ----------
+    masses : ndarray, shape (masses,)
+        In GeV.
+    reference, conservative, aggressive : ndarray, shape (masses,)
+        The reference halo's limit, the weakest and the strongest, in cm²; inf for no limit.
+    gap : ndarray, shape (masses,)
+        No halo has a limit above conservative / (1 − gap).
+    speeds, widths : ndarray, shape (streams,)
+        The streams and their cells, in km/s.
+    reference_weights : ndarray, shape (streams,)
+    conservative_weights, aggressive_weights : ndarray, shape (masses, streams)
+        Each stream's share of the density; divide by `widths` for f(v).
+    visible : ndarray of bool, shape (masses, streams)
+        Whether the detector can see the stream.
+    experiment, interaction, measure, delta, halo, density, v_max
+        The inputs, with names and defaults resolved.
+    notes : tuple of str
+        What was issued as a PhysicsWarning.
+    inputs : dict
+        Every input in words, as in the `#` lines of `to_csv`.
+    """
+
+    masses: Array
+    reference: Array
+    conservative: Array
+    aggressive: Array
+    gap: Array
+    speeds: Array
+    widths: Array
+    reference_weights: Array
+    conservative_weights: Array
+    aggressive_weights: Array
+    visible: Mask
+    experiment: Experiment
+    interaction: Interaction
+    measure: Measure
+    delta: float
+    halo: Halo
+    density: float
+    v_max: float | None
+    notes: tuple[str, ...]
+    inputs: dict[str, object]
+
+    def to_csv(self) -> str:
+        """Return the band as CSV text, below `#` lines with every input."""
+        columns = {
+            "mass_gev": self.masses,
+            "reference_cm2": self.reference,
+            "conservative_cm2": self.conservative,
+            "aggressive_cm2": self.aggressive,
+        }
+        return to_csv(columns, self.inputs)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Band of {self.experiment.label} ({self.interaction.name}) for {self.measure.label} "
+            f"≤ {self.delta:g} from {self.halo.label}, {setting.mass_summary(self.masses)}>"
+        )
+
+
+def bracket(
+    experiment: ExperimentLike,
+    masses: ArrayLike | None = None,
+    *,
+    divergence: Measure | str = "kl",
+    delta: float | None = None,
+    interaction: Interaction | str | None = None,
+    halo: HaloLike = STANDARD_HALO,
+    density: float = 0.3,
+    streams: int = 500,
+    v_max: float | None = None,
+    balls: Sequence[Ball] = (),
+    bounds: tuple[PerStream | None, PerStream | None] | None = None,
+    equalities: tuple[PerStream, ArrayLike] | None = None,
+    inequalities: tuple[PerStream, ArrayLike] | None = None,
+    constraints: Callable[[Any], Any] | None = None,
+    engine: str = "auto",
+) -> Band:
+    """Return the weakest and the strongest limit over all halos within Δ of a reference.
+
+    The conservative edge is proven to within `Band.gap`. The aggressive edge is attained by its
+    halo; for an experiment with several bins it is not proven that none is stronger.
+
+    Parameters
+    ----------
+    experiment : str, path or Experiment
+        A built-in name, or an experiment file.
+    masses : float or array_like, optional
+        Dark-matter masses in GeV; 100 over the experiment's range unless given.
+    divergence : str or Measure
+        How distance from the reference is measured.
+    delta : float, optional
+        The largest distance, in the measure's unit; its own default (0.1 for "kl") unless given.
+    interaction : str or Interaction, optional
+        The experiment's own unless given.
+    halo : Halo, str or path
+        The reference speed distribution.
+    density : float
+        Local density in GeV/cm³.
+    streams : int
+        Number of speed cells up to the reference's top speed.
+    v_max : float, optional
+        Adds streams up to this speed in km/s, at most 0.1c.
+    balls : sequence of Ball, optional
+        Further distances that must hold at once.
+    bounds : (low, high), optional
+        On each stream's weight.
+    equalities, inequalities : (A, b), optional
+        A·weights = b, or ≤ b. Here and in `bounds`, a function of the stream speeds may stand for
+        an array: `equalities=(lambda v: v, 330)` fixes the mean speed at 330 km/s.
+    constraints : callable, optional
+        Takes the weights as a cvxpy expression, and returns a list of convex constraints.
+    engine : {"auto", "exact", "conic"}
+        Any of the five constraints above needs the conic engine, which is much slower.
+
+    Returns
+    -------
+    Band
+    """
+    experiment, halo = load_experiment(experiment), load_halo(halo)
+    interaction, measure = experiment.resolve(interaction), get_measure(divergence)
+    delta, density = setting.checked_delta(delta, measure), setting.checked_density(density)
+    grid = StreamGrid(halo.top_speed, streams, v_max)
+    speeds, reference_weights = grid.speeds, grid.weights(halo)
+    if masses is None:
+        masses = default_masses(experiment, interaction, setting.top_speed(grid, measure))
+    masses = setting.checked_masses(masses, len(speeds))
+    further = {
+        "balls": balls,
+        "bounds": _on_streams(bounds, speeds),
+        "equalities": _on_streams(equalities, speeds),
+        "inequalities": _on_streams(inequalities, speeds),
+        "constraints": constraints,
+    }
+    region = make_region(
+        reference_weights,
+        divergence=measure,
+        delta=delta,
+        widths=grid.widths,
+        positions=speeds,
+        engine=engine,
+        **further,
+    )
+
+    rule = experiment.counting
+    reference, least, greatest, gap = np.empty((4, len(masses)))
+    conservative_weights, aggressive_weights = np.empty((2, len(masses), len(speeds)))
+    visible = np.empty(conservative_weights.shape, dtype=bool)
+    cells = rule.bins * len(speeds)
+    for rows in setting.batches(len(masses), cells) if region.is_exact else _one_by_one(masses):
+        response = experiment.response(interaction, masses[rows], speeds)
+        reference[rows] = rule.excess(response @ reference_weights)[0]
+        visible[rows] = np.ones(rule.bins) @ response > 0
+        edge = least_excess(region, JointRule([rule]), response)
+        least[rows], conservative_weights[rows], gap[rows] = edge.excess, edge.weights, edge.gap
+        greatest[rows], aggressive_weights[rows] = greatest_excess(region, rule, response)
+
+    notes = setting.reach_notes(measure, grid)
+    notes += setting.window_notes(experiment, interaction, masses, halo)
+    if np.allclose(region.start, reference_weights, rtol=1e-12, atol=0):
+        # Rounding must not put the reference outside its own band.
+        least, greatest = np.minimum(least, reference), np.maximum(greatest, reference)
+        if delta == 0:
+            least = greatest = reference
+    else:
+        notes.append(
+            "The reference halo does not meet the further constraints, so its limit may lie "
+            "outside the band."
+        )
+    return Band(
+        masses=masses,
+        reference=limit_of(reference) / density,
+        conservative=limit_of(least) / density,
+        aggressive=limit_of(greatest) / density,
+        gap=gap,
+        speeds=speeds,
+        widths=grid.widths,
+        reference_weights=reference_weights,
+        conservative_weights=conservative_weights,
+        aggressive_weights=aggressive_weights,
+        visible=visible,
+        experiment=experiment,
+        interaction=interaction,
+        measure=measure,
+        delta=delta,
+        halo=halo,
+        density=density,
+        v_max=grid.v_max,
+        notes=setting.issue(notes),
+        inputs={
+            **setting.experiment_inputs(experiment),
+            **setting.shared_inputs(interaction, halo, density, grid, measure),
+            "delta": setting.with_unit(delta, measure, digits=10),
+            **{key: text for key, value in further.items() if (text := _in_words(value))},
+            "engine": "exact" if region.is_exact else "conic",
+            "largest_gap": f"{gap.max():.1e} (of the conservative edge, relative)",
+            **setting.note_inputs(notes),
+        },
+    )
+
+
+def _on_streams(pair: Any, speeds: Array) -> Any:
+    """Evaluate functions of speed in a pair; anything else is for the solver to check."""
+    if not isinstance(pair, tuple | list):
+        return pair
+    return tuple(part(speeds) if callable(part) else part for part in pair)
+
+
+def _one_by_one(masses: Array) -> Iterable[slice]:
+    """Go through the masses, with a progress bar on stderr once that takes a while."""
+    from tqdm import tqdm
+
+    for index in tqdm(range(len(masses)), desc="bracket", unit="mass", delay=1.5, leave=False):
+        yield slice(index, index + 1)
+
+
+def _in_words(constraint: Any) -> str:
+    """Describe a further constraint for the `#` lines; long arrays by their shape alone."""
+    if callable(constraint):
+        return f"the function {getattr(constraint, '__name__', 'given')}"
+    if isinstance(constraint, Ball):
+        centre = "" if constraint.reference is None else " from a reference of its own"
+        return f"{get_measure(constraint.divergence).name} ≤ {constraint.delta:g}{centre}"
+    return " and ".join(
+        _in_words(part)
+        if isinstance(part, Ball)
+        else str(np.asarray(part).tolist())
+        if np.size(part) <= 8
+        else f"an array of shape {np.shape(part)}"
+        for part in constraint or ()
+    )

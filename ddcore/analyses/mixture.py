@@ -1,0 +1,240 @@
+"""The best mixture of a few halos: the corrective step of every search in `edges` and `signal`.
+
+Each halo brings a gain and a signal, both linear in its share. The best mixture has the most gain
+per unit of the largest excess. Only bins and halos count here, not streams, so that Newton's
+method is cheap, and it runs on all masses at once.
+"""
+
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ddcore.checks import Array
+from ddcore.experiments.counting import CountingRule
+
+Mask = NDArray[np.bool_]
+
+MAX_HALOS = 24
+_DAMPING = 1e-10  # keeps Newton's system regular when two halos give the same signal
+_SHORT_STEPS = 0.4 ** np.arange(1.0, 13.0)
+
+
+class JointRule:
+    """Counting rules that hold at once, on a signal that lists the bins of each in turn.
+
+    `combine` (conditions, rules) makes each condition a sum of excesses; by default it is one.
+    """
+
+    def __init__(self, rules: Sequence[CountingRule], combine: Array | None = None) -> None:
+        stops = accumulate((rule.bins for rule in rules), initial=0)
+        self._parts = [
+            (rule, slice(*span)) for rule, span in zip(rules, pairwise(stops), strict=True)
+        ]
+        self._combine = np.eye(len(rules)) if combine is None else combine
+        self.bins = sum(rule.bins for rule in rules)
+
+    def conditions(self, signal: Array) -> tuple[Array, Array]:
+        """Return each condition's excess (..., conditions) and tangent (..., conditions, bins)."""
+        tangents = np.zeros((*signal.shape[:-1], len(self._parts), self.bins))
+        for index, (rule, bins) in enumerate(self._parts):
+            tangents[..., index, bins] = rule.excess(signal[..., bins])[1]
+        tangents = self._combine @ tangents
+        return np.vecdot(tangents, signal[..., None, :]), tangents
+
+    def excess(self, signal: Array) -> Array:
+        """Return the largest excess (...)."""
+        return self.conditions(signal)[0].max(axis=-1)
+
+    def hessian(self, signal: Array, tangents: Array, prices: Array, directions: Array) -> Array:
+        """Return the Hessian of prices·excesses along `directions` (rows, halos, bins)."""
+        rows, halos, _ = directions.shape
+        total = np.zeros((rows, halos, halos))
+        for (rule, bins), factors in zip(self._parts, self._combine.T, strict=True):
+            if rule.bins == 1:
+                continue
+            own = factors.argmax()
+            tangent = tangents[:, own, bins] / factors[own]
+            excess = np.maximum(np.vecdot(tangent, signal[:, bins]), 1e-6)[:, None]
+            boundary = signal[:, bins] / excess
+            along = directions[:, :, bins]
+            across = along - (along @ tangent[:, :, None]) * boundary[:, None]
+            bend = rule.curvature(boundary) * (prices @ factors)[:, None] / excess
+            total += (across * bend[:, None]) @ across.mT
+        return total
+
+
+class Mixture:
+    """Per row, the halos found so far and the shares in which they are best mixed.
+
+    Every halo is scaled to an excess of 1, and so is the mixture, which keeps all numbers near 1
+    however many decades lie between the halos' signals.
+    """
+
+    def __init__(self, rule: JointRule, weights: Array, signal: Array, gain: Array) -> None:
+        self._rule = rule
+        rows = len(signal)
+        excess, self._tangents = rule.conditions(signal)
+        self._prices = np.eye(excess.shape[1])[excess.argmax(axis=1)]
+        scale = _inverse(excess.max(axis=1))
+        self._halos = [weights]
+        self._scales = scale[:, None]
+        self._signals = (signal * scale[:, None])[:, None]
+        self._gains = (gain * scale)[:, None]
+        self._shares = np.ones((rows, 1))
+
+    @property
+    def ratio(self) -> Array:
+        """The mixture's gain per unit of excess."""
+        return np.vecdot(self._shares, self._gains)
+
+    @property
+    def excess(self) -> Array:
+        """The largest excess of the mixture's halo."""
+        return _inverse(np.vecdot(self._shares, self._scales))
+
+    @property
+    def tangent(self) -> Array:
+        """A vector u (rows, bins) with u·s ≤ the largest excess of s, tight at the best mixture."""
+        return (self._prices[:, None] @ self._tangents)[:, 0]
+
+    def weights(self, rows: Mask) -> Array:
+        """Return the stream weights of some rows' mixtures."""
+        parts = self._shares[rows] * self._scales[rows]
+        parts[~parts.any(axis=1), 0] = 1.0
+        parts /= parts.sum(axis=1, keepdims=True)
+        total = parts[:, :1] * self._halos[0][rows]
+        for index, halo in enumerate(self._halos[1:], 1):
+            total += parts[:, index, None] * halo[rows]
+        return total
+
+    def keep(self, rows: Mask) -> None:
+        """Drop all other rows."""
+        self._halos = [halo[rows] for halo in self._halos]
+        self._scales, self._signals = self._scales[rows], self._signals[rows]
+        self._gains, self._shares = self._gains[rows], self._shares[rows]
+        self._tangents, self._prices = self._tangents[rows], self._prices[rows]
+
+    def add(self, weights: Array, signal: Array, gain: Array) -> Array:
+        """Add a halo to each row, move to it if it beats the mixture, and return its excess."""
+        if len(self._halos) == MAX_HALOS:
+            self._merge_least_used()
+        new = Mixture(self._rule, weights, signal, gain)
+        better = new.ratio > self.ratio
+        self._halos.append(weights)
+        self._scales = np.hstack([self._scales, new._scales])
+        self._signals = np.hstack([self._signals, new._signals])
+        self._gains = np.hstack([self._gains, new._gains])
+        self._shares = np.hstack([self._shares * ~better[:, None], better[:, None]])
+        self._tangents[better], self._prices[better] = new._tangents[better], new._prices[better]
+        return new.excess
+
+    def improve(self, tolerance: float) -> None:
+        """Take Newton steps until the mixture is much nearer the best one, or within tolerance."""
+        if len(self._halos) == 1:
+            return
+        gains = self._gains * _inverse(self.ratio)[:, None]
+        residual = _residual(gains, self._signals, self._tangents, self._prices)
+        target = np.maximum(0.03 * np.minimum(residual, 1.0), 0.1 * tolerance)
+        for _ in range(30):
+            rows = np.flatnonzero(residual > target)
+            if not rows.size:
+                break
+            residual[rows] = self._newton_step(rows, residual[rows])
+
+    def _newton_step(self, rows: NDArray[np.intp], residual: Array) -> Array:
+        signals, shares, gains = self._signals[rows], self._shares[rows], self._gains[rows]
+        tangents, prices = self._tangents[rows], self._prices[rows]
+        gains /= np.vecdot(shares, gains)[:, None]
+        hessian = self._rule.hessian((shares[:, None] @ signals)[:, 0], tangents, prices, signals)
+        goal, new_prices = _solve_model(hessian, tangents @ signals.mT, gains, shares, prices)
+
+        def settle(trial: Array, rows: slice | Mask) -> tuple[Array, Array, Array, Array]:
+            excess, tangents = self._rule.conditions((trial[:, None] @ signals[rows])[:, 0])
+            trial = trial * _inverse(excess.max(axis=1))[:, None]
+            ratio = np.vecdot(trial, gains[rows])
+            relative = gains[rows] * _inverse(ratio)[:, None]
+            left = _residual(relative, signals[rows], tangents, new_prices[rows])
+            return trial, tangents, ratio, left
+
+        trial, tangents, ratio, left = settle(goal, slice(None))
+        # Where two conditions meet, a good step can lose a little ratio; its residual tells.
+        failed = (ratio < 1 - 1e-13) & ((left > 0.5 * residual) | (ratio < 1 - 0.1 * residual))
+        if failed.any():
+            start = shares[failed, None]
+            options = start + _SHORT_STEPS[:, None] * (goal[failed, None] - start)
+            ratios = np.vecdot(options, gains[failed, None])
+            ratios *= _inverse(self._rule.excess(options @ signals[failed]))
+            best = options[np.arange(len(options)), ratios.argmax(axis=1)]
+            trial[failed], tangents[failed], _, left[failed] = settle(best, failed)
+        self._shares[rows], self._tangents[rows], self._prices[rows] = trial, tangents, new_prices
+        return left
+
+    def _merge_least_used(self) -> None:
+        """Halve the number of halos: the least used ones of each row become one."""
+        kept = MAX_HALOS // 2
+        order = np.argsort(-self._shares, axis=1, kind="stable")
+        picks = np.eye(MAX_HALOS)[order]
+        rest = picks[:, kept - 1 :].sum(axis=1) * self._shares
+        rest_share = rest.sum(axis=1)
+        picks = picks[:, :kept]
+        used = rest_share > 0
+        picks[used, -1] = rest[used] / rest_share[used, None]
+        parts = picks * self._scales[:, None]
+        self._scales = parts.sum(axis=2)
+        halos = (parts * _inverse(self._scales)[..., None]) @ np.stack(self._halos, axis=1)
+        self._halos = list(halos.swapaxes(0, 1))
+        self._signals = picks @ self._signals
+        self._gains = np.vecdot(picks, self._gains[:, None])
+        self._shares = np.take_along_axis(self._shares, order[:, :kept], axis=1)
+        self._shares[:, -1] = rest_share
+
+
+def _inverse(values: Array) -> Array:
+    """Return 1/values, and 0 for values too small to invert."""
+    return np.divide(1.0, values, out=np.zeros_like(values), where=values > 1e-200)
+
+
+def _residual(gains: Array, signals: Array, tangents: Array, prices: Array) -> Array:
+    """Return by how much the best halo's gain exceeds its cost: 0 at the best mixture."""
+    return (gains - np.vecdot(signals, prices[:, None] @ tangents)).max(axis=1)
+
+
+def _solve_model(
+    hessian: Array, slopes: Array, gains: Array, shares: Array, prices: Array
+) -> tuple[Array, Array]:
+    """Maximise gains·w − ½ w·hessian·w over w ≥ 0 with slopes·w ≤ 1; return w and the prices.
+
+    The optimality conditions are a monotone complementarity problem, z ≥ 0 ⟂ Mz + q ≥ 0. It is
+    solved by pivoting from the last solution: in blocks at first, then by Murty's rule, which
+    cannot cycle.
+    """
+    rows, halos = gains.shape
+    last = np.hstack([shares, prices])
+    identity = np.eye(last.shape[1])
+    matrix = np.zeros((rows, *identity.shape))
+    matrix[:, :halos, :halos] = hessian
+    matrix[:, :halos, halos:] = slopes.mT
+    matrix[:, halos:, :halos] = -slopes
+    damping = _DAMPING * (1 + 1e-4 * np.einsum("rii->ri", matrix))
+    matrix += damping[:, None] * identity
+    offset = np.hstack([-gains, np.ones_like(prices)]) - damping * last
+    free = last > 1e-20
+    free[:, halos - 1] = True  # the newest halo was chosen because it helps
+    solution, live = last.copy(), np.arange(rows)
+    for attempt in range(20 * len(identity)):
+        system = np.where(free[:, None] & free[:, :, None], matrix, identity)
+        found = np.linalg.solve(system, (-offset * free)[..., None])[..., 0]
+        solution[live] = found
+        wrong = np.where(free, found < 0, np.vecdot(matrix, found[:, None]) + offset < -1e-11)
+        unsolved = wrong.any(axis=1)
+        if not unsolved.any():
+            break
+        if attempt >= 4:
+            wrong &= wrong.cumsum(axis=1) == 1
+        free = (free ^ wrong)[unsolved]
+        live, matrix, offset = live[unsolved], matrix[unsolved], offset[unsolved]
+    solution = np.maximum(solution, 0.0)
+    new_prices = solution[:, halos:] + 1e-30 * prices
+    return solution[:, :halos], new_prices / new_prices.sum(axis=1, keepdims=True)

@@ -1,0 +1,46 @@
+"""`ddcore escape`: how wrong the halo must be for a model to survive."""
+
+import argparse
+from dataclasses import replace
+from typing import Any
+
+from ddcore.analyses.robustness import escape
+from ddcore.cli.options import add_command, add_masses, add_shared, print_result, shared_arguments
+
+_MOST_VERDICTS = 10
+
+
+def register(commands: Any) -> None:
+    """Add the subcommand."""
+    parser = add_command(
+        commands,
+        "escape",
+        "find how far from the reference a halo must be to save a model",
+        "Print as CSV the smallest Δ at which one halo lets a model evade all the experiments: 0 "
+        f"if the reference does, inf if none does. Up to {_MOST_VERDICTS} points also get a "
+        "verdict in words.",
+    )
+    parser.add_argument(
+        "experiments", nargs="+", metavar="experiment", help="names from `ddcore list`, or files"
+    )
+    add_masses(parser, required=True)
+    parser.add_argument(
+        "--cross-section",
+        type=float,
+        nargs="+",
+        required=True,
+        metavar="CM2",
+        help="one, or one per mass",
+    )
+    add_shared(parser, delta=False)
+    parser.set_defaults(run=_run)
+
+
+def _run(options: argparse.Namespace) -> None:
+    result = escape(
+        options.experiments, options.masses, options.cross_section, **shared_arguments(options)
+    )
+    if len(result.masses) <= _MOST_VERDICTS:
+        verdicts = {f"verdict_{n + 1}": result.verdict(n) for n in range(len(result.masses))}
+        result = replace(result, inputs=result.inputs | verdicts)
+    print_result(result, options, {"weight": result.weights})

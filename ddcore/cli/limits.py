@@ -1,0 +1,31 @@
+"""`ddcore limits`: a limit and its band."""
+
+import argparse
+from typing import Any
+
+from ddcore.analyses.limits import bracket
+from ddcore.cli.options import add_command, add_masses, add_shared, print_result, shared_arguments
+
+
+def register(commands: Any) -> None:
+    """Add the subcommand."""
+    parser = add_command(
+        commands,
+        "limits",
+        "bracket an experiment's limit",
+        "Print as CSV a 90% CL limit, with the weakest and the strongest one over all halos "
+        "within Δ of the reference. A lost limit is inf.",
+    )
+    parser.add_argument("experiment", help="a name from `ddcore list`, or an experiment file")
+    add_masses(parser)
+    add_shared(parser, delta=True)
+    parser.set_defaults(run=_run)
+
+
+def _run(options: argparse.Namespace) -> None:
+    band = bracket(options.experiment, options.masses, **shared_arguments(options))
+    weights = {
+        "conservative_weight": band.conservative_weights,
+        "aggressive_weight": band.aggressive_weights,
+    }
+    print_result(band, options, weights)
