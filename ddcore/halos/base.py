@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,6 +25,15 @@ class Span(NamedTuple):
     high: float
     low_power: float
     high_power: float
+
+
+class Labels(TypedDict, total=False):
+    """The keyword arguments that every halo takes."""
+
+    name: str
+    label: str
+    source: str
+    stand_in: bool
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -98,7 +107,7 @@ class Halo(ABC):
     def _density(self, v: Array) -> Array:
         """Return f at finite speeds of any shape; 0 outside the support."""
 
-    @cached_property
+    @property
     @abstractmethod
     def _knots(self) -> Array:
         """Rising speeds across the support, close enough that f is a low polynomial between."""

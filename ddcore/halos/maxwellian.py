@@ -3,13 +3,14 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Unpack
 
 import numpy as np
 from scipy.special import gammainc
 
 from ddcore.checks import Array, number
 from ddcore.constants import MAX_SPEED_KM_S
-from ddcore.halos.base import Halo, Span
+from ddcore.halos.base import Halo, Labels, Span
 from ddcore.halos.frames import boosted_span, checked_escape_speed, checked_speed, sun_velocity
 
 _UNDERFLOW = 27.5  # exp(−x²) is 0 from here on
@@ -27,8 +28,8 @@ class Maxwellian(Halo):
         Escape speed in km/s.
     v_sun : float, optional
         The Sun's speed in km/s; |(11.1, v0 + 12.24, 7.25)| unless given.
-    name, label, source, stand_in
-        As for `Halo`.
+    **labels
+        `name`, `label`, `source` and `stand_in`, as for `Halo`.
     """
 
     v0: float
@@ -36,17 +37,9 @@ class Maxwellian(Halo):
     v_sun: float
 
     def __init__(
-        self,
-        v0: float,
-        v_esc: float,
-        v_sun: float | None = None,
-        *,
-        name: str = "custom",
-        label: str = "",
-        source: str = "",
-        stand_in: bool = False,
+        self, v0: float, v_esc: float, v_sun: float | None = None, **labels: Unpack[Labels]
     ) -> None:
-        super().__init__(name=name, label=label, source=source, stand_in=stand_in)
+        super().__init__(**labels)
         v0 = number(v0, "v0", at_least=1, at_most=MAX_SPEED_KM_S)
         sun_speed = checked_speed(sun_velocity(v0) if v_sun is None else v_sun)
         self._set(v0=v0, v_esc=checked_escape_speed(v_esc, sun_speed), v_sun=sun_speed)
@@ -94,8 +87,8 @@ class SHM(Maxwellian):
         Escape speed in km/s. The cut is sharp.
     v_sun : float, optional
         The Sun's speed in km/s; |(11.1, v0 + 12.24, 7.25)| unless given.
-    name, label, source, stand_in
-        As for `Halo`.
+    **labels
+        `name`, `label`, `source` and `stand_in`, as for `Halo`.
     """
 
     def __init__(
@@ -103,13 +96,10 @@ class SHM(Maxwellian):
         v0: float = 220,
         v_esc: float = 544,
         v_sun: float | None = None,
-        *,
-        name: str = "shm",
-        label: str = "SHM",
-        source: str = "arXiv:2403.04959",
-        stand_in: bool = False,
+        **labels: Unpack[Labels],
     ) -> None:
-        super().__init__(v0, v_esc, v_sun, name=name, label=label, source=source, stand_in=stand_in)
+        standard: Labels = {"name": "shm", "label": "SHM", "source": "arXiv:2403.04959"}
+        super().__init__(v0, v_esc, v_sun, **(labels if "name" in labels else standard | labels))
 
     def __repr__(self) -> str:
         return f"SHM(v0={self.v0:.7g}, v_esc={self.v_esc:.7g}, v_sun={self.v_sun:.7g})"
