@@ -10,6 +10,7 @@ from ddcore.errors import InputError
 from ddcore.experiments.detector import Detector, Efficiency, Knots
 from ddcore.experiments.section import Section, is_infinite
 from ddcore.responses.nuclei import elements
+from ddcore.responses.silicon import charge_edges
 
 MAX_BINS = 100
 MAX_FACTORS = 20
@@ -77,11 +78,9 @@ def _bin_edges(top: Section, unit: str, target: str) -> tuple[float, ...]:
     if key == f"bin_edges_{unit}":
         return top.ascending(key, tuple(v if is_infinite(v) else _energy(v, what) for v in values))
 
-    from ddcore.responses.silicon import charge_edges
-
-    if elements(target) != ("Si",):
+    if target != "Si":
         raise InputError(f"'{key}' needs the charge yield of Si; for {target} use 'bin_edges_ev'.")
-    counts = tuple(whole_number(value, what, at_least=1, at_most=10_000) for value in values)
+    counts = tuple(whole_number(value, what, at_least=1, at_most=3000) for value in values)
     top.ascending(key, counts)
     return tuple(map(float, charge_edges(counts)))
 
@@ -118,13 +117,14 @@ def _efficiencies(
     given = top.table.get("efficiency", [])
     if not isinstance(given, list | dict):
         return (Efficiency(number(given, "'efficiency'", at_least=0, at_most=1)),)
-    tables = top.items("efficiency", 1, MAX_FACTORS) if given and isinstance(given, list) else given
-    tables = [tables] if isinstance(tables, dict) else tables
+    tables = [given] if isinstance(given, dict) else given
     if not all(isinstance(table, dict) for table in tables):
         raise InputError(
             "'efficiency' must be a number or [[efficiency]] tables; a curve goes in such a table "
             f"as 'knots_{unit}', and one number per bin in 'bin_efficiency'."
         )
+    if len(tables) > MAX_FACTORS:
+        raise InputError(f"There are more than {MAX_FACTORS} [[efficiency]] tables; combine some.")
     keys = ["value", f"knots_{unit}", "file", *_FILE_OPTIONS, "interpolation", "element", "energy"]
     places = [f" in [[efficiency]] number {index}" for index in range(1, len(tables) + 1)]
     factors = tuple(

@@ -33,6 +33,8 @@ _KEYS = [
     *_KG_DAYS,
     *("interaction", "mass_range_gev", "trusted_range_gev", "counting"),
 ]
+_RULE_FIELDS = {name: dataclasses.fields(rule) for name, rule in RULES.items()}
+_COUNTING_KEYS = list(dict.fromkeys(field.name for own in _RULE_FIELDS.values() for field in own))
 # The automatic mass range starts at the threshold for this speed, about the SHM's fastest.
 _FAST_KM_S = 780.0
 _WIDEST_MASS_RANGE_GEV = {"nuclear": (1e-2, 1e4), "electron": (1e-4, 10.0)}
@@ -76,9 +78,10 @@ def build_experiment(
     _check_version(document)
     recoil = Section(document, document).choice("recoil", ENERGY_UNITS, "nuclear")
     unit = ENERGY_UNITS[recoil]
-    _check_energy_unit(document, recoil)
+    _check_misplaced_keys(document, recoil)
     top = Section(document, [*_KEYS, *detector_keys(unit)])
-    top["format_version"]  # after the check of keys, which explains a misspelling better
+    if "format_version" not in top:  # after the check of keys, which explains a misspelling better
+        raise InputError(f"An experiment file must begin with 'format_version = {FORMAT_VERSION}'.")
     number(document.get("menu_order", 0), "'menu_order'")
 
     target = top.text("target")
@@ -99,7 +102,7 @@ def build_experiment(
         target=target,
         exposure_kg_day=exposure,
         acceptance=detector,
-        counting=_counting(top["counting"], detector.bins),
+        counting=_counting(document.get("counting", {}), detector.bins),
         interaction=interaction,
         mass_range=ranges.get("mass_range_gev") or _mass_range(interaction, target, detector),
         trusted_range=ranges.get("trusted_range_gev"),
@@ -116,8 +119,11 @@ def _check_version(document: dict[str, Any]) -> None:
         )
 
 
-def _check_energy_unit(document: dict[str, Any], recoil: str) -> None:
-    """Catch a forgotten `recoil`, which a hint to respell the key would turn into a wrong unit."""
+def _check_misplaced_keys(document: dict[str, Any], recoil: str) -> None:
+    """Explain keys that are spelt right, where a hint to respell them would mislead."""
+    for key in _COUNTING_KEYS:
+        if key in document:
+            raise InputError(f"'{key}' belongs under a line '[counting]' at the end of the file.")
     own = detector_keys(ENERGY_UNITS[recoil])
     for other, unit in ENERGY_UNITS.items():
         for key in detector_keys(unit):
@@ -153,17 +159,15 @@ def _exposure(top: Section, detector: Detector) -> tuple[float, Detector]:
 
 
 def _counting(table: object, bins: int) -> CountingRule:
-    fields = {name: dataclasses.fields(rule) for name, rule in RULES.items()}
-    keys = dict.fromkeys(field.name for some in fields.values() for field in some)
-    section = Section(table, ["rule", *keys], " in [counting]")
+    section = Section(table, ["rule", *_COUNTING_KEYS], " in [counting]")
     default = "max-events" if "allowed" in section else "poisson" if bins == 1 else "likelihood"
     name = section.choice("rule", RULES, default)
     is_binned = name == "likelihood"
     if bins > 1 and not is_binned:
         raise InputError(f"The rule {name} takes one bin, not {bins}; use likelihood.")
 
-    own = {field.name: field for field in fields[name]}
-    for key in keys:
+    own = {field.name: field for field in _RULE_FIELDS[name]}
+    for key in _COUNTING_KEYS:
         if key in section and key not in own:
             raise InputError(f"The rule {name} takes {' and '.join(own)}, not '{key}'.")
     values = {
@@ -171,7 +175,7 @@ def _counting(table: object, bins: int) -> CountingRule:
         for key, field in own.items()
         if key in section or field.default is dataclasses.MISSING
     }
-    for key in values.keys() & {"observed", "background"}:
+    for key in filter(values.__contains__, ("observed", "background")):
         # For one bin, a number and a list of one number mean the same.
         given = values[key] if isinstance(values[key], list) else [values[key]]
         if len(given) != bins:

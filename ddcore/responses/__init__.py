@@ -2,11 +2,12 @@
 
 from ddcore.checks import lookup
 from ddcore.responses.base import Interaction
+from ddcore.responses.electron import ELECTRON_INTERACTIONS
 from ddcore.responses.nuclear import NUCLEAR_INTERACTIONS, SpinIndependent
 
 __all__ = ["INTERACTIONS", "Interaction", "SpinIndependent", "get_interaction"]
 
-INTERACTIONS: dict[str, Interaction] = {**NUCLEAR_INTERACTIONS}
+INTERACTIONS: dict[str, Interaction] = NUCLEAR_INTERACTIONS | ELECTRON_INTERACTIONS
 
 
 def get_interaction(interaction: Interaction | str) -> Interaction:
