@@ -7,6 +7,7 @@ method is cheap, and it runs on all masses at once.
 
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +19,7 @@ Mask = NDArray[np.bool_]
 
 MAX_HALOS = 24
 _DAMPING = 1e-10  # keeps Newton's system regular when two halos give the same signal
-_SHORT_STEPS = 0.4 ** np.arange(1.0, 13.0)
+_STEPS = np.append(0.6 ** np.arange(6), 0.25 ** np.arange(3, 12))[:, None]
 
 
 class JointRule:
@@ -97,7 +98,7 @@ class Mixture:
     @property
     def tangent(self) -> Array:
         """A vector u (rows, bins) with u·s ≤ the largest excess of s, tight at the best mixture."""
-        return (self._prices[:, None] @ self._tangents)[:, 0]
+        return _mix(self._prices, self._tangents)
 
     def weights(self, rows: Mask) -> Array:
         """Return the stream weights of some rows' mixtures."""
@@ -141,35 +142,37 @@ class Mixture:
             rows = np.flatnonzero(residual > target)
             if not rows.size:
                 break
-            residual[rows] = self._newton_step(rows, residual[rows])
+            residual[rows] = self._newton_step(rows)
 
-    def _newton_step(self, rows: NDArray[np.intp], residual: Array) -> Array:
+    def _newton_step(self, rows: NDArray[np.intp]) -> Array:
+        """Move some rows to a better mixture, and return their residuals there."""
         signals, shares, gains = self._signals[rows], self._shares[rows], self._gains[rows]
         tangents, prices = self._tangents[rows], self._prices[rows]
         gains /= np.vecdot(shares, gains)[:, None]
-        hessian = self._rule.hessian((shares[:, None] @ signals)[:, 0], tangents, prices, signals)
-        goal, new_prices = _solve_model(hessian, tangents @ signals.mT, gains, shares, prices)
+        hessian = self._rule.hessian(_mix(shares, signals), tangents, prices, signals)
+        model = _Model(hessian, tangents @ signals.mT, gains, shares, prices)
+        goal, prices = model.solve(np.ones_like(prices))
+        excess, tangents = self._rule.conditions(_mix(goal, signals))
 
-        def settle(trial: Array, rows: slice | Mask) -> tuple[Array, Array, Array, Array]:
-            excess, tangents = self._rule.conditions((trial[:, None] @ signals[rows])[:, 0])
-            trial = trial * _inverse(excess.max(axis=1))[:, None]
-            ratio = np.vecdot(trial, gains[rows])
-            relative = gains[rows] * _inverse(ratio)[:, None]
-            left = _residual(relative, signals[rows], tangents, new_prices[rows])
-            return trial, tangents, ratio, left
+        gain = np.vecdot(goal, gains)
+        poor = gain * _inverse(excess.max(axis=1)) < 1 + 0.1 * (gain - 1) - 1e-13
+        if poor.any():
+            start, end, turn = shares[poor, None], goal[poor, None], 0.0
+            if prices.shape[1] > 1:
+                # The ridge on which two conditions meet is curved; a straight step falls off it.
+                part = _Model(*(array[poor] for array in model))
+                overshoot = excess[poor] - np.vecdot(part.slopes, end)
+                turn = part.solve(1 - np.minimum(overshoot, 0.5))[0][:, None] - end
+            options = np.maximum(start + _STEPS * (end - start) + _STEPS**2 * turn, 0.0)
+            excesses, slopes = self._rule.conditions(options @ signals[poor])
+            ratios = np.vecdot(options, gains[poor, None]) * _inverse(excesses.max(axis=2))
+            best = np.arange(len(options)), ratios.argmax(axis=1)
+            goal[poor], excess[poor], tangents[poor] = options[best], excesses[best], slopes[best]
 
-        trial, tangents, ratio, left = settle(goal, slice(None))
-        # Where two conditions meet, a good step can lose a little ratio; its residual tells.
-        failed = (ratio < 1 - 1e-13) & ((left > 0.5 * residual) | (ratio < 1 - 0.1 * residual))
-        if failed.any():
-            start = shares[failed, None]
-            options = start + _SHORT_STEPS[:, None] * (goal[failed, None] - start)
-            ratios = np.vecdot(options, gains[failed, None])
-            ratios *= _inverse(self._rule.excess(options @ signals[failed]))
-            best = options[np.arange(len(options)), ratios.argmax(axis=1)]
-            trial[failed], tangents[failed], _, left[failed] = settle(best, failed)
-        self._shares[rows], self._tangents[rows], self._prices[rows] = trial, tangents, new_prices
-        return left
+        goal *= _inverse(excess.max(axis=1))[:, None]
+        self._shares[rows], self._tangents[rows], self._prices[rows] = goal, tangents, prices
+        gains *= _inverse(np.vecdot(goal, gains))[:, None]
+        return _residual(gains, signals, tangents, prices)
 
     def _merge_least_used(self) -> None:
         """Halve the number of halos: the least used ones of each row become one."""
@@ -201,40 +204,51 @@ def _residual(gains: Array, signals: Array, tangents: Array, prices: Array) -> A
     return (gains - np.vecdot(signals, prices[:, None] @ tangents)).max(axis=1)
 
 
-def _solve_model(
-    hessian: Array, slopes: Array, gains: Array, shares: Array, prices: Array
-) -> tuple[Array, Array]:
-    """Maximise gains·w − ½ w·hessian·w over w ≥ 0 with slopes·w ≤ 1; return w and the prices.
+def _mix(shares: Array, vectors: Array) -> Array:
+    return (shares[:, None] @ vectors)[:, 0]
 
-    The optimality conditions are a monotone complementarity problem, z ≥ 0 ⟂ Mz + q ≥ 0. It is
-    solved by pivoting from the last solution: in blocks at first, then by Murty's rule, which
-    cannot cycle.
-    """
-    rows, halos = gains.shape
-    last = np.hstack([shares, prices])
-    identity = np.eye(last.shape[1])
-    matrix = np.zeros((rows, *identity.shape))
-    matrix[:, :halos, :halos] = hessian
-    matrix[:, :halos, halos:] = slopes.mT
-    matrix[:, halos:, :halos] = -slopes
-    damping = _DAMPING * (1 + 1e-4 * np.einsum("rii->ri", matrix))
-    matrix += damping[:, None] * identity
-    offset = np.hstack([-gains, np.ones_like(prices)]) - damping * last
-    free = last > 1e-20
-    free[:, halos - 1] = True  # the newest halo was chosen because it helps
-    solution, live = last.copy(), np.arange(rows)
-    for attempt in range(20 * len(identity)):
-        system = np.where(free[:, None] & free[:, :, None], matrix, identity)
-        found = np.linalg.solve(system, (-offset * free)[..., None])[..., 0]
-        solution[live] = found
-        wrong = np.where(free, found < 0, np.vecdot(matrix, found[:, None]) + offset < -1e-11)
-        unsolved = wrong.any(axis=1)
-        if not unsolved.any():
-            break
-        if attempt >= 4:
-            wrong &= wrong.cumsum(axis=1) == 1
-        free = (free ^ wrong)[unsolved]
-        live, matrix, offset = live[unsolved], matrix[unsolved], offset[unsolved]
-    solution = np.maximum(solution, 0.0)
-    new_prices = solution[:, halos:] + 1e-30 * prices
-    return solution[:, :halos], new_prices / new_prices.sum(axis=1, keepdims=True)
+
+class _Model(NamedTuple):
+    """The quadratic model of the problem around the current shares and prices."""
+
+    hessian: Array
+    slopes: Array
+    gains: Array
+    shares: Array
+    prices: Array
+
+    def solve(self, room: Array) -> tuple[Array, Array]:
+        """Maximise gains·w − ½ w·hessian·w for w ≥ 0, slopes·w ≤ room; return w and the prices.
+
+        The optimality conditions are a monotone complementarity problem, z ≥ 0 ⟂ Mz + q ≥ 0. It is
+        solved by pivoting from the last solution: in blocks at first, then by Murty's rule, which
+        cannot cycle.
+        """
+        rows, halos = self.gains.shape
+        last = np.hstack([self.shares, self.prices])
+        identity = np.eye(last.shape[1])
+        matrix = np.zeros((rows, *identity.shape))
+        matrix[:, :halos, :halos] = self.hessian
+        matrix[:, :halos, halos:] = self.slopes.mT
+        matrix[:, halos:, :halos] = -self.slopes
+        damping = _DAMPING * (1 + 1e-4 * np.einsum("rii->ri", matrix))
+        matrix += damping[:, None] * identity
+        offset = np.hstack([-self.gains, room]) - damping * last
+        free = last > 1e-20
+        free[:, halos - 1] = True  # the newest halo was chosen because it helps
+        solution, live = last.copy(), np.arange(rows)
+        for attempt in range(20 * len(identity)):
+            system = np.where(free[:, None] & free[:, :, None], matrix, identity)
+            found = np.linalg.solve(system, (-offset * free)[..., None])[..., 0]
+            solution[live] = found
+            wrong = np.where(free, found < 0, np.vecdot(matrix, found[:, None]) + offset < -1e-11)
+            unsolved = wrong.any(axis=1)
+            if not unsolved.any():
+                break
+            if attempt >= 4:
+                wrong &= wrong.cumsum(axis=1) == 1
+            free = (free ^ wrong)[unsolved]
+            live, matrix, offset = live[unsolved], matrix[unsolved], offset[unsolved]
+        solution = np.maximum(solution, 0.0)
+        prices = solution[:, halos:] + 1e-30 * self.prices
+        return solution[:, :halos], prices / prices.sum(axis=1, keepdims=True)
