@@ -81,6 +81,8 @@ class Measure(ABC):
     needs: ClassVar[str] = ""
     # The multiple of Σx − Σp by which the plain formula exceeds `_distance`.
     _total_term: ClassVar[float] = 0.0
+    # Whether D is infinite between weights of unequal totals.
+    _keeps_total: ClassVar[bool] = False
 
     def distance(
         self,
@@ -110,6 +112,10 @@ class Measure(ABC):
         Rows are scaled to at most 1 in size, Δ > 0, and streams out of reach are left out.
         NumPy's floating-point warnings are off: the engine checks what comes back.
         """
+
+    @abstractmethod
+    def _conic(self, cp: Any, y: Any, scale: Array, centre: Centre, delta: float) -> list[Any]:
+        """Return the constraints D(x, p) ≤ Δ in cvxpy (`cp`), for x = scale · y and y near 1."""
 
     def _minimize_slowly(self, rows: Array, centre: Centre, delta: Array) -> tuple[Array, Array]:
         """Try again on rows that `_minimize` could not prove, if there is a surer way."""

@@ -1,5 +1,7 @@
 """KL, reverse KL, Neyman's χ² and Hellinger. Below, r = R − min R and c is the tilt's scale."""
 
+from typing import Any
+
 import numpy as np
 
 from ddcore.checks import Array
@@ -10,12 +12,17 @@ from ddcore.solver.measures.tilted import Excess, Tilted
 def _relative_entropy(a: Array, b: Array) -> Array:
     """Return Σ a ln(a/b) − a + b, to full precision also where a is close to b."""
     change = a - b
-    smaller = np.minimum(a, b)
-    logs = np.log1p(np.abs(change) / np.maximum(smaller, TINY))
-    total = (np.copysign(logs, change) * a - change).sum(axis=1)
-    if not b.all():
-        total[((b == 0) & (a > 0)).any(axis=1)] = np.inf
-    return np.maximum(total, 0)
+    # log1p loses digits near −1, so take the ratio of the larger to the smaller.
+    logs = np.minimum(a, b)
+    np.divide(np.abs(change), logs, out=logs)
+    np.copysign(np.log1p(logs, out=logs), change, out=logs)
+    if not np.isfinite(logs).all():  # a weight is 0, or the ratio overflows
+        odd = np.nonzero(~np.isfinite(logs))
+        top, bottom = (np.broadcast_to(side, logs.shape)[odd] for side in (a, b))
+        logs[odd] = np.where(top > 0, np.log(top) - np.log(bottom), 0.0)
+    logs *= a
+    logs -= change
+    return np.maximum(logs.sum(axis=1), 0)
 
 
 def _hyperbola(excess: Excess, scale: Array) -> Array:
@@ -39,6 +46,11 @@ class KullbackLeibler(Tilted):
 
     def _distance(self, x: Array, centre: Centre) -> Array:
         return _relative_entropy(x, centre.weights)
+
+    def _conic(self, cp: Any, y: Any, scale: Array, centre: Centre, delta: float) -> list[Any]:
+        p = centre.weights
+        terms = cp.multiply(np.log(scale / p) - 1, y) - cp.entr(y) + p / scale
+        return [scale / delta @ terms <= 1]
 
     def _saturation(self, best: Array, rest: Array) -> Array:
         return np.log1p(rest / best)
@@ -83,6 +95,11 @@ class ReverseKullbackLeibler(Tilted):
     def _distance(self, x: Array, centre: Centre) -> Array:
         return _relative_entropy(centre.weights, x)
 
+    def _conic(self, cp: Any, y: Any, scale: Array, centre: Centre, delta: float) -> list[Any]:
+        keep, p = centre.support, centre.filled.weights
+        total = scale @ y + p @ (np.log(p / scale[keep]) - 1) - p @ cp.log(y[keep])
+        return [total / delta <= 1]
+
     def _log_kept(self, reached: Array, delta: Array) -> Array:
         return reached - delta
 
@@ -119,6 +136,15 @@ class Neyman(Tilted):
     def _distance(self, x: Array, centre: Centre) -> Array:
         change = x - centre.weights
         return np.vecdot(change, np.where(change == 0, 0.0, change / x))
+
+    def _conic(self, cp: Any, y: Any, scale: Array, centre: Centre, delta: float) -> list[Any]:
+        # (x − p)² ≤ term · x, in units that bring each factor to order one
+        p, term = centre.weights, cp.Variable(len(scale))
+        change = (cp.multiply(scale, y) - p) / np.maximum(scale, p)
+        unit = np.maximum(scale, p) ** 2 / scale
+        root = np.sqrt(min(delta, 1))
+        cone = cp.SOC(term + y, cp.vstack([2 * change / root, term - y]))
+        return [cone, root**2 / delta * unit @ term <= 1]
 
     def _log_kept(self, reached: Array, delta: Array) -> Array:
         return np.log1p(reached) - np.log1p(delta)
@@ -159,6 +185,18 @@ class Hellinger(Tilted):
         change = x - centre.weights
         change /= np.sqrt(x) + np.maximum(np.sqrt(centre.weights), TINY)
         return np.vecdot(change, change) / 2
+
+    def _conic(self, cp: Any, y: Any, scale: Array, centre: Centre, delta: float) -> list[Any]:
+        # term ≥ ½ (√x − √p)² is (x − p)² ≤ 4 term (x + p − term), which loses no digits at small Δ.
+        unit, term, root = (
+            np.maximum(scale, centre.weights),
+            cp.Variable(len(scale)),
+            np.sqrt(min(delta, 1)),
+        )
+        x, p = cp.multiply(scale / unit, y), centre.weights / unit
+        rest = x + p - root**2 * term
+        cone = cp.SOC(term + rest, cp.vstack([(x - p) / root, term - rest]))
+        return [cone, root**2 / delta * unit @ term <= 1]
 
     def _saturation(self, best: Array, rest: Array) -> Array:
         return np.minimum(rest / (1 + np.sqrt(best)), 1)

@@ -1,5 +1,7 @@
 """L1 and L∞, whose optima move weight from the highest responses to the lowest."""
 
+from typing import Any
+
 import numpy as np
 
 from ddcore.checks import Array
@@ -19,6 +21,9 @@ class L1(Measure):
     def _distance(self, x: Array, centre: Centre) -> Array:
         change = x - centre.weights
         return np.abs(change, out=change).sum(axis=1)
+
+    def _conic(self, cp: Any, y: Any, scale: Array, centre: Centre, delta: float) -> list[Any]:
+        return [scale / delta @ cp.abs(y - centre.weights / scale) <= 1]
 
     def _minimize(self, rows: Array, centre: Centre, delta: Array) -> tuple[Array, Array]:
         p, budget = centre.weights, np.minimum(delta / 2, 1.0)
@@ -51,6 +56,11 @@ class LInfinity(Measure):
         change = x - centre.weights
         change /= centre.widths
         return np.abs(change, out=change).max(axis=1)
+
+    def _conic(self, cp: Any, y: Any, scale: Array, centre: Centre, delta: float) -> list[Any]:
+        change, room = y - centre.weights / scale, delta * centre.widths / scale
+        size = np.maximum(room, 1)
+        return [change / size <= room / size, -change / size <= room / size]
 
     def _minimize(self, rows: Array, centre: Centre, delta: Array) -> tuple[Array, Array]:
         p, widths = centre.weights, centre.widths

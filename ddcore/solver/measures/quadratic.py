@@ -1,5 +1,7 @@
 """L2 and Pearson's χ²: balls Σ (x − p)²/w ≤ radius², with w the widths or p itself."""
 
+from typing import Any
+
 import numpy as np
 
 from ddcore.checks import Array
@@ -22,6 +24,10 @@ class L2(Measure):
         change = x - centre.weights
         return np.sqrt(np.square(change, out=change) @ (1 / centre.widths))
 
+    def _conic(self, cp: Any, y: Any, scale: Array, centre: Centre, delta: float) -> list[Any]:
+        change = cp.multiply(scale, y) - centre.weights
+        return [cp.norm(change / (delta * np.sqrt(centre.widths))) <= 1]
+
     def _minimize(self, rows: Array, centre: Centre, delta: Array) -> tuple[Array, Array]:
         return _minimize_in_ellipsoid(rows, centre.weights, centre.widths, delta)
 
@@ -40,6 +46,10 @@ class Pearson(Measure):
     def _distance(self, x: Array, centre: Centre) -> Array:
         change = x - centre.weights
         return np.vecdot(change, np.where(change == 0, 0.0, change / centre.weights))
+
+    def _conic(self, cp: Any, y: Any, scale: Array, centre: Centre, delta: float) -> list[Any]:
+        change = cp.multiply(scale, y) - centre.weights
+        return [cp.norm(change / np.sqrt(delta * centre.weights)) <= 1]
 
     def _minimize(self, rows: Array, centre: Centre, delta: Array) -> tuple[Array, Array]:
         return _minimize_in_ellipsoid(rows, centre.weights, centre.weights, np.sqrt(delta))

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from typing import Any
+
 import numpy as np
 
 from ddcore.checks import Array, number
@@ -49,6 +51,14 @@ class Vajda(Measure):
         # The root first, so that no factor overflows before a tiny p has tamed it.
         root = change / centre.weights ** (1 - 1 / self.alpha)
         return (np.where(change == 0, 0.0, root) ** self.alpha).sum(axis=1)
+
+    def _conic(self, cp: Any, y: Any, scale: Array, centre: Centre, delta: float) -> list[Any]:
+        if self.alpha == 1:
+            return L1()._conic(cp, y, scale, centre, delta)
+        # |x − p| / Δ^(1/α) ≤ term^(1/α) p^(1−1/α), with the terms summing to at most 1
+        p, share, term = centre.weights, 1 / self.alpha, cp.Variable(len(scale))
+        change = (cp.multiply(scale, y) - p) / (delta**share * scale**share * p ** (1 - share))
+        return [cp.PowCone3D(term, np.ones(len(p)), change, share), scale @ term <= 1]
 
     def _minimize(self, rows: Array, centre: Centre, delta: Array) -> tuple[Array, Array]:
         if self.alpha == 1:

@@ -1,5 +1,7 @@
 """The Wasserstein distance, the only measure that knows how far apart two streams are."""
 
+from typing import Any
+
 import numpy as np
 
 from ddcore.checks import Array
@@ -18,10 +20,17 @@ class Wasserstein(Measure):
     delta_range = (0.01, 300.0)
     default_delta = 30.0
     needs = "positions"
+    _keeps_total = True
 
     def _distance(self, x: Array, centre: Centre) -> Array:
         flow = np.cumsum(x[:, :-1] - centre.weights[:-1], axis=1)
         return np.abs(flow, out=flow) @ np.diff(centre.positions)
+
+    def _conic(self, cp: Any, y: Any, scale: Array, centre: Centre, delta: float) -> list[Any]:
+        if len(scale) == 1:
+            return []
+        flow = cp.cumsum(cp.multiply(scale, y) - centre.weights)[:-1]
+        return [np.diff(centre.positions) / delta @ cp.abs(flow) <= 1]
 
     def _minimize(self, rows: Array, centre: Centre, delta: Array) -> tuple[Array, Array]:
         p, z = centre.weights, centre.positions - centre.positions[0]
