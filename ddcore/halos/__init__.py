@@ -5,7 +5,7 @@ from ddcore.halos.catalogue import CATALOGUE
 from ddcore.halos.eddington import Eddington, spherical_potential
 from ddcore.halos.gaussian import Gaussian
 from ddcore.halos.isotropic import Isotropic
-from ddcore.halos.loading import load_halo
+from ddcore.halos.loading import load_halo, parse_halo
 from ddcore.halos.maxwellian import SHM, Maxwellian
 from ddcore.halos.mixture import Mixture
 from ddcore.halos.streams import StreamGrid
@@ -23,5 +23,6 @@ __all__ = [
     "StreamGrid",
     "Table",
     "load_halo",
+    "parse_halo",
     "spherical_potential",
 ]

@@ -113,7 +113,7 @@ class Table(Halo):
 
 
 def smooth_sample(speeds: ArrayLike, weights: ArrayLike | None = None) -> tuple[Array, Array]:
-    """Return nodes in km/s and the particles per km/s at each, as `Table.from_sample` describes."""
+    """Return nodes in km/s and a density at each, as `Table.from_sample` describes."""
     v = finite_array(speeds, "Speeds")
     masses = np.ones_like(v) if weights is None else finite_array(weights, "Weights")
     if v.ndim != 1 or masses.shape != v.shape:
@@ -138,7 +138,17 @@ def smooth_sample(speeds: ArrayLike, weights: ArrayLike | None = None) -> tuple[
     if from_rest:  # a density of speeds vanishes at rest
         counts[:2] = 0, counts[0] + counts[1]
     counts[[0, -1]] *= 2  # the end nodes cover half a step
-    return nodes, counts / (nodes[1] - low)
+    return nodes, _with_mean(nodes, counts, float(np.average(v, weights=masses)))
+
+
+def _with_mean(nodes: Array, density: Array, mean: float) -> Array:
+    """Tilt a density very slightly, to undo the shift of its mean that the end nodes cause."""
+    variance = np.average((nodes - mean) ** 2, weights=density)
+    for _ in range(4):
+        line = Polyline(nodes, density)
+        tilt = (mean - line.first_moment / line.area) / variance * (nodes - mean)
+        density = density * np.exp(tilt.clip(-0.1, 0.1))
+    return density
 
 
 def _check_top_speed(speed: float) -> None:

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+KINDS = ("density", "eta", "sample", "counts")
+FRAMES = ("solar", "galactic")
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -26,6 +29,8 @@ class Reading:
         A limit's unit of mass.
     total : float or None
         A halo's integral in the file's own normalisation, or its number of particles.
+    blocks : int
+        Number of tables stacked in the file, of which `block=` chooses one.
     remarks : tuple of str
         Whatever was assumed, skipped or repaired, a sentence each.
     """
@@ -38,6 +43,7 @@ class Reading:
     frame: str | None = None
     mass_unit: str | None = None
     total: float | None = None
+    blocks: int = 1
     remarks: tuple[str, ...] = ()
 
     def __str__(self) -> str:

@@ -1,0 +1,243 @@
+"""From a file's bytes to a sheet of numbers: comments, titles, headers, data and footers."""
+
+import math
+import re
+import reprlib
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from ddcore.checks import Array
+from ddcore.errors import InputError
+from ddcore.tables.cells import Layout, find_layout
+from ddcore.tables.decoding import decode
+from ddcore.tables.headers import column_names
+from ddcore.tables.sheet import Sheet, quote
+
+Source = bytes | str | PathLike[str]
+
+MAX_BYTES = 256_000_000
+MAX_LINES = 5_000_000
+MAX_COLUMNS = 500
+_LONGEST_LINE = 50_000
+_CHUNK = 20_000
+_REMARKS_SHOWN = 3
+
+_COMMENT = re.compile(r"""\s*"?(?:#(?!N/A)|[%!@*]|//|;+ ?(?=[A-Za-z]{2}[^;]*$))""")
+_END_COMMENT = re.compile(r"(?:\s[#!]|(?<=\d)#|\s//|\s% \w)(?!N/A|[A-Z/0]+[!?]).*")
+_RULE = " \t,;|&\"'-=_+:"  # a line of nothing else is blank
+_LOOKALIKES = {
+    "\u2212": "-",
+    "\u2013": "-",
+    "\xa0": " ",
+    "\u202f": " ",
+    "\u2009": " ",
+    "\u200b": "",
+}
+
+
+def read_sheet(source: Source) -> Sheet:
+    """Return the table in a file, given by its path or its bytes."""
+    text = decode(_bytes(source))
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"The file has more than {MAX_LINES:,} lines; thin it out.")
+    if re.match(r"\s*<(?:!doctype|html|\?xml)", text[:200], re.IGNORECASE):
+        raise InputError("The file is a web page or XML, not a table; save the raw data as text.")
+    for lookalike, plain in _LOOKALIKES.items():
+        text = text.replace(lookalike, plain)
+    all_lines = text.split("\n")
+    del text
+    numbers = [
+        number
+        for number, line in enumerate(all_lines, 1)
+        if line.strip(_RULE) and not _COMMENT.match(line)
+    ]
+    lines = [_without_comment(all_lines[number - 1]) for number in numbers]
+    if max(map(len, lines), default=0) > _LONGEST_LINE:
+        raise InputError(
+            f"A line is longer than {_LONGEST_LINE:,} characters; write one row to a line."
+        )
+    layout = find_layout(_some(lines))
+    if layout is None or not layout.numeric:
+        raise InputError(
+            "The file has no rows of numbers; write one row to a line, with commas, semicolons, "
+            "tabs or spaces between the numbers."
+        )
+    if layout.width > MAX_COLUMNS or (len(lines) <= 3 and layout.width > 12):
+        raise InputError(
+            f"The file has {len(lines)} row(s) of {layout.width} columns; write each quantity "
+            f"down a column, with at most {MAX_COLUMNS} columns."
+        )
+
+    first, end, remarks = _data_range(lines, numbers, layout)
+    preamble = [
+        re.sub(r"^\s*(?:[#%!@*]|//)+:?", "", line[:5000]).strip(" ")
+        for line in all_lines[: numbers[first] - 1][-200:]
+    ]
+    rows = _Rows(layout, all_lines, lines[first - 1] if first else "")
+    values = rows.convert(lines[first:end], numbers[first:end])
+    remarks += rows.remarks
+    if len(remarks) > _REMARKS_SHOWN:
+        remarks[_REMARKS_SHOWN:] = [f"Skipped {len(remarks) - _REMARKS_SHOWN} more line(s)."]
+    return Sheet(
+        values=values,
+        names=column_names(preamble, layout),
+        notes="\n".join(line[:500] for line in preamble),
+        remarks=tuple(remarks),
+        layout=layout,
+        lines=rows.lines,
+        line_numbers=rows.numbers,
+    )
+
+
+def _bytes(source: Source) -> bytes:
+    if isinstance(source, bytes | bytearray | memoryview):
+        data = bytes(source)
+    elif isinstance(source, str | PathLike):
+        try:
+            with Path(source).expanduser().open("rb") as file:
+                data = file.read(MAX_BYTES + 1)
+        except (OSError, ValueError, RuntimeError) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise InputError(f"Cannot read {str(source)[:200]!r}: {cause}.") from None
+    else:
+        raise InputError(f"A table is given by its path or bytes, not {reprlib.repr(source)}.")
+    if len(data) > MAX_BYTES:
+        raise InputError(f"The file is larger than {MAX_BYTES // 10**6} MB; thin it out.")
+    return data
+
+
+def _without_comment(line: str) -> str:
+    if "#" in line or "!" in line or "/" in line or "%" in line:
+        return _END_COMMENT.sub("", line)
+    return line
+
+
+def _some(lines: list[str]) -> list[str]:
+    """Return lines from all over the file, few enough to try every layout on."""
+    count = max(10, min(200, 100_000 // max(map(len, lines), default=1)))
+    return lines[:: -(len(lines) // count + 1)]
+
+
+def _data_range(
+    lines: Sequence[str], numbers: Sequence[int], layout: Layout
+) -> tuple[int, int, list[str]]:
+    """Return where the data begin and end, and remarks on doubtful lines around them."""
+    dialect = layout.dialect
+    first = next((i for i, line in enumerate(lines) if _begins_data(line, layout)), None)
+    if first is None:
+        raise InputError("The rows of the file differ too much to be read as one table.")
+    end = len(lines)
+    while _is_footer(lines[end - 1], layout):
+        end -= 1
+    counts = (str(end - first - 1), str(layout.width))
+    if dialect.split(lines[first]) == list(counts[: layout.width]) and end - first > 3:
+        following = [
+            dialect.number(dialect.split(line)[0]) for line in lines[first + 1 : first + 3]
+        ]
+        # A row count, unless it continues the column below as a value would.
+        a, b = (math.nan if value is None else value for value in following)
+        if layout.width == 1 or (a - int(counts[0])) * (b - a) < 0:
+            first += 1
+    doubtful = [i for i in range(first) if re.match(r"\s*[+-]?\.?\d", lines[i])]
+    remarks = [
+        f"Skipped line {numbers[i]}, {quote(lines[i])}, as no row of the table."
+        for i in [*doubtful, *range(end, len(lines))]
+        if dialect.split(lines[i]) != [str(end - first)] or layout.width == 1
+    ]
+    return first, end, remarks
+
+
+def _begins_data(line: str, layout: Layout) -> bool:
+    cells = layout.dialect.split(line)
+    if len(cells) <= layout.numeric[:2][-1] or not cells[layout.numeric[0]]:
+        return False
+    if layout.dialect.separator is None and len(cells) != layout.width:
+        return False
+    numeric = [cells[i] for i in layout.numeric if i < len(cells)]
+    # A mistyped number still makes a data row, so that it is reported and not taken for a name.
+    plausible = [
+        layout.dialect.number(cell) is not None or re.fullmatch(r"[+-]?\.?\d\S{0,30}", cell)
+        for cell in numeric
+    ]
+    return all(plausible) and any(map(layout.dialect.is_number, numeric))
+
+
+def _is_footer(line: str, layout: Layout) -> bool:
+    cells = layout.dialect.split(line)[: layout.numeric[0] + 1]
+    if not cells or _begins_data(line, layout):
+        return False
+    return layout.dialect.number(cells[-1]) is None and not re.match(r"[+-]?\.?\d", cells[-1])
+
+
+class _Rows:
+    """Converts data lines to numbers, and keeps those lines that are rows."""
+
+    def __init__(self, layout: Layout, all_lines: Sequence[str], header: str) -> None:
+        self._layout, self._all_lines, self._header = layout, all_lines, header
+        self.lines: list[str] = []
+        self.numbers: list[int] = []
+        self.remarks: list[str] = []
+
+    def convert(self, lines: list[str], numbers: list[int]) -> Array:
+        blocks = []
+        for start in range(0, len(lines), _CHUNK):
+            chunk = slice(start, start + _CHUNK)
+            block = self._plain(lines[chunk])
+            if block is None:
+                block = self._cell_by_cell(lines[chunk], numbers[chunk], last=numbers[-1])
+            else:
+                self.lines += lines[chunk]
+                self.numbers += numbers[chunk]
+            blocks.append(block)
+        return np.concatenate(blocks)
+
+    def _plain(self, lines: list[str]) -> Array | None:
+        """Return lines of nothing but ordinary numbers, at NumPy's speed; otherwise None."""
+        dialect = self._layout.dialect
+        if dialect.decimal == ",":
+            if dialect.separator == "," or any("." in line for line in lines):
+                return None
+            lines = [line.replace(",", ".") for line in lines]
+        try:
+            block = np.loadtxt(lines, delimiter=dialect.separator, comments=None, ndmin=2)
+        except ValueError:
+            return None
+        return block if block.shape == (len(lines), self._layout.width) else None
+
+    def _cell_by_cell(self, lines: list[str], numbers: list[int], last: int) -> Array:
+        dialect, width = self._layout.dialect, self._layout.width
+        rows = []
+        for line, number in zip(lines, numbers, strict=True):
+            cells = dialect.split(line)
+            values = [dialect.number(cell) for cell in cells]
+            if self._is_heading(line, number, values):
+                continue
+            extra = any(value is not None for value in values[width:])
+            # Without separators, nothing shows which cell is missing, unless a last bin edge is
+            # all that there is.
+            short = not dialect.separator and len(cells) < width
+            if extra or (short and not (number == last and len(cells) == 1)):
+                raise InputError(
+                    f"Line {number}, {quote(line)}, has {len(cells)} cell(s) where most lines "
+                    f"have {width}; correct or remove it."
+                )
+            rows.append(values[:width] + [None] * (width - len(values)))
+            self.lines.append(line)
+            self.numbers.append(number)
+        return np.array(rows, dtype=float).reshape(-1, width)
+
+    def _is_heading(self, line: str, number: int, values: list[float | None]) -> bool:
+        """Return whether a line repeats the header, or is text that opens a new paragraph."""
+        if line == self._header:
+            return True
+        if values and values[0] is None and all(value is None for value in values):
+            before = self._all_lines[number - 2]
+            if (not before.strip(_RULE) or _COMMENT.match(before)) and re.search(
+                "[a-zA-Z]{2}", line
+            ):
+                self.remarks.append(f"Skipped line {number}, {quote(line)}, as a heading.")
+                return True
+        return False

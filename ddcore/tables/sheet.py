@@ -1,0 +1,145 @@
+"""A parsed table, and the choice of its columns."""
+
+import math
+import numbers
+import re
+import reprlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ddcore.checks import Array
+from ddcore.errors import InputError
+from ddcore.tables.cells import Layout
+
+Columns = str | int | Sequence[str | int] | None
+
+_GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_NAMES_SHOWN = 50
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sheet:
+    """The numbers of a file, with NaN for gaps and text, and the words around them."""
+
+    values: Array  # (rows, columns)
+    names: tuple[str, ...]
+    notes: str  # the title and comments above the data
+    remarks: tuple[str, ...]
+    layout: Layout
+    lines: Sequence[str]  # the text of each row
+    line_numbers: Sequence[int]
+
+    @property
+    def numeric(self) -> list[int]:
+        """The columns that hold numbers."""
+        return list(self.layout.numeric)
+
+    def words(self, column: int) -> str:
+        """Return a column's name as lower-case words, for matching: "v_min [km/s]" is "v min"."""
+        name = re.sub(r"\[.*?\]|\(.*?\)", " ", self.names[column])
+        name = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name)
+        return " ".join(re.findall(r"[^\W_]+|[+±]", name.lower()))
+
+    def named(self, pattern: re.Pattern[str], among: Iterable[int]) -> list[int]:
+        """Return those columns whose words match."""
+        return [column for column in among if pattern.search(self.words(column))]
+
+    def choose(self, columns: Columns) -> list[int]:
+        """Return the indices of columns that a user gave by name or by number from 0."""
+        if isinstance(columns, str) and columns not in self.names:
+            wanted: list[object] = [name.strip() for name in columns.split(",")]
+        elif isinstance(columns, Iterable) and not isinstance(columns, str):
+            wanted = list(columns)
+        else:
+            wanted = [columns]
+        chosen = [self._index(column) for column in wanted]
+        if len(set(chosen)) < len(chosen):
+            raise InputError("The option columns names the same column twice.")
+        return chosen
+
+    def ask_for_columns(self, problem: str, wanted: str) -> InputError:
+        """Return an error that states a problem and lists the columns to choose from."""
+        listed = [
+            name if name == str(i) else f"{i} {name!r}"
+            for i, name in enumerate(self.names[:_NAMES_SHOWN])
+        ]
+        more = ", …" * (len(self.names) > _NAMES_SHOWN)
+        return InputError(
+            f"{problem}; set the option columns to {wanted}, by name or by number from 0 "
+            f"(the file has {', '.join(listed)}{more})."
+        )
+
+    def take(self, columns: Sequence[int], *, skip_gaps: bool = False) -> tuple[Array, list[str]]:
+        """Return the finite values (rows, columns) and remarks, or name the cell that has none.
+
+        Rows that are empty in all these columns are left out, and with `skip_gaps` so are rows
+        with a missing or infinite value.
+        """
+        for column in columns:
+            self._check_grouping(column)
+        values = self.values[:, columns]
+        complete = np.isfinite(values).all(axis=1)
+        skipped = []
+        for row in np.flatnonzero(~complete):
+            cells = {column: self.cell(row, column) for column in columns}
+            if not any(cells.values()):
+                continue
+            for column, cell in cells.items():
+                value = self.layout.dialect.number(cell)
+                if value is None or not (skip_gaps or math.isfinite(value)):
+                    raise InputError(
+                        f"Line {self.line_numbers[row]} has {quote(cell) if cell else 'nothing'} "
+                        f"in column {self.names[column]!r}, where a finite number is needed; "
+                        "correct or remove that line."
+                    )
+            skipped.append(self.line_numbers[row])
+        if not complete.any():
+            raise self.ask_for_columns("No row has a number in each chosen column", "others")
+        remark = f"Skipped {len(skipped)} row(s) without a finite value, first on line"
+        return values[complete], [f"{remark} {line}." for line in skipped[:1]]
+
+    def cell(self, row: int | np.integer, column: int) -> str:
+        """Return the text of one cell."""
+        cells = self.layout.dialect.split(self.lines[int(row)])
+        return cells[column] if column < len(cells) else ""
+
+    def _index(self, column: object) -> int:
+        if isinstance(column, str):
+            if column in self.names:
+                return self.names.index(column)
+            bare = [re.split(r"\s*[\[(]", name)[0].lower() for name in self.names]
+            for known in ([name.lower() for name in self.names], bare):
+                if known.count(column.lower()) == 1:
+                    return known.index(column.lower())
+            if re.fullmatch(r"-?[0-9]{1,6}", column):
+                column = int(column)
+        is_index = isinstance(column, numbers.Integral) and not isinstance(column, bool)
+        if is_index and column in range(-len(self.names), len(self.names)):
+            return int(str(column)) % len(self.names)
+        raise self.ask_for_columns(f"There is no column {reprlib.repr(column)}", "existing ones")
+
+    def _check_grouping(self, column: int) -> None:
+        """Refuse 1,200 or 1.200 among whole numbers, where it fits better as twelve hundred."""
+        values = self.values[:, column]
+        rows = np.flatnonzero(values > 0)[:2000]
+        grouped = np.zeros(len(rows), bool)
+        for i, row in enumerate(rows):
+            cell = self.cell(row, column)
+            grouped[i] = bool(_GROUPED.fullmatch(cell))
+            if not (grouped[i] or (cell.isdecimal() and len(cell) <= 3)):
+                return
+        logs = np.log10(values[rows])
+        if np.abs(np.diff(logs + 3 * grouped)).sum() < np.abs(np.diff(logs)).sum() - 1e-9:
+            row = rows[grouped][0]
+            raise InputError(
+                f"Line {self.line_numbers[row]} has {quote(self.cell(row, column))}, which seems "
+                "to have a thousands separator; save the file without those."
+            )
+
+
+def quote(text: str) -> str:
+    """Return a piece of a file, short enough for a message."""
+    text = " ".join(text[:200].split())
+    return repr(text if len(text) <= 40 else text[:39] + "…")
