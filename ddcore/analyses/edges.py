@@ -1,7 +1,7 @@
-"""The least and the greatest excess over a region of halos: the two edges of a band.
+"""The least excess over a region of halos: the conservative edge of a band.
 
 A tangent u of the counting rule turns the bins into one linear response u·R, which the solver
-optimises exactly. Both searches repeat that with better tangents, on all masses at once.
+optimises exactly. The search repeats that with better tangents, on all masses at once.
 """
 
 from typing import NamedTuple
@@ -11,7 +11,6 @@ import numpy as np
 from ddcore.analyses.mixture import JointRule, Mask, Mixture
 from ddcore.checks import Array
 from ddcore.errors import SolverError
-from ddcore.experiments.counting import CountingRule
 from ddcore.solver import Region
 
 TARGET_GAP = 1e-5
@@ -113,36 +112,3 @@ def _prefer_unseen(
     halos = halos.copy()
     halos[np.flatnonzero(rows)[unseen]] = found.weights[unseen]
     return halos
-
-
-def greatest_excess(region: Region, rule: CountingRule, response: Array) -> tuple[Array, Array]:
-    """Return the greatest excess found in the region per row, and the weights that attain it."""
-    signal = response @ region.start
-    excess, tangent = rule.excess(signal)
-    weights = np.tile(region.start, (len(response), 1))
-    starts = [tangent]
-    if rule.bins > 1:
-        starts.append(rule.excess(response[:, :, -1])[1])
-    for start in starts:
-        top, halos = climb(region, rule, response, start)
-        better = top > excess
-        excess[better], weights[better] = top[better], halos[better]
-    return excess, weights
-
-
-def climb(
-    region: Region, rule: CountingRule, response: Array, tangent: Array
-) -> tuple[Array, Array]:
-    """Climb from a tangent to a local maximum of the excess; return it and its weights."""
-    excess, weights = np.zeros(len(response)), np.empty(response[:, 0].shape)
-    live = np.arange(len(response))
-    for _ in range(MAX_ROUNDS):
-        found = region.minimize(rows_of(-tangent, response))
-        weights[live] = found.weights
-        excess[live], tangent = rule.excess(signal_of(response, found.weights))
-        rising = excess[live] + found.value > 1e-6 * excess[live]
-        if not rising.any():
-            break
-        if not rising.all():
-            live, response, tangent = live[rising], response[rising], tangent[rising]
-    return excess, weights

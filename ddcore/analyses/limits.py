@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ddcore.analyses import setting
-from ddcore.analyses.edges import greatest_excess, least_excess, limit_of
+from ddcore.analyses.ascent import greatest_excess, scouting_halos
+from ddcore.analyses.edges import least_excess, limit_of
 from ddcore.analyses.mixture import JointRule, Mask
 from ddcore.analyses.setting import STANDARD_HALO, ExperimentLike, HaloLike
 from ddcore.analyses.setting import default_masses as default_masses
@@ -175,6 +176,7 @@ def bracket(
     reference, least, greatest, gap = np.empty((4, len(masses)))
     conservative_weights, aggressive_weights = np.empty((2, len(masses), len(speeds)))
     visible = np.empty(conservative_weights.shape, dtype=bool)
+    scouts = scouting_halos(region, rule, speeds)
     cells = rule.bins * len(speeds)
     for rows in setting.batches(len(masses), cells) if region.is_exact else _one_by_one(masses):
         response = experiment.response(interaction, masses[rows], speeds)
@@ -182,7 +184,7 @@ def bracket(
         visible[rows] = np.ones(rule.bins) @ response > 0
         edge = least_excess(region, JointRule([rule]), response)
         least[rows], conservative_weights[rows], gap[rows] = edge.excess, edge.weights, edge.gap
-        greatest[rows], aggressive_weights[rows] = greatest_excess(region, rule, response)
+        greatest[rows], aggressive_weights[rows] = greatest_excess(region, rule, response, scouts)
 
     notes = setting.reach_notes(measure, grid)
     notes += setting.window_notes(experiment, interaction, masses, halo)

@@ -5,6 +5,7 @@ import os
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -128,8 +129,8 @@ def default_masses(
         Number of masses.
     """
     low, high = experiment.mass_range
-    threshold = experiment.lightest_mass(interaction, top_speed)
-    usual = experiment.lightest_mass(experiment.interaction, STANDARD_HALO.top_speed)
+    threshold = _threshold(experiment, interaction, top_speed)
+    usual = _threshold(experiment, experiment.interaction, STANDARD_HALO.top_speed)
     if not math.isfinite(threshold):
         return np.geomspace(low, high, count)
     if threshold < 0.7 * usual:
@@ -141,6 +142,11 @@ def default_masses(
     masses = pole + np.geomspace(low - pole, high - pole, count)
     masses[[0, -1]] = low, high
     return masses
+
+
+@lru_cache(maxsize=128)
+def _threshold(experiment: Experiment, interaction: Interaction, speed: float) -> float:
+    return experiment.lightest_mass(interaction, speed)
 
 
 def batches(count: int, cells_each: int) -> Iterator[slice]:
