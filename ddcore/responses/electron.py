@@ -22,7 +22,7 @@ from ddcore.responses.xenon import Xenon
 TARGETS: dict[str, ElectronTarget] = {"Si": Silicon(), "Xe": Xenon()}
 
 _EV_PER_GEV = 1e9
-_CACHE_BYTES = 96 * 2**20
+_CACHE_BYTES = 192 * 2**20
 # Kinematics no longer change above this mass (eV), and its square cannot overflow.
 _HEAVIEST = 1e100
 
@@ -97,7 +97,7 @@ class ElectronScattering(Interaction):
                 f"Electron recoils are modelled up to 0.1c ({MAX_SPEED_KM_S:.0f} km/s), "
                 f"not at {speed:g} km/s."
             )
-        threshold, highest = acceptance.breakpoints[0], TARGETS[target].edges[-1]
+        threshold, highest = min(acceptance.breakpoints, default=0), TARGETS[target].edges[-1]
         if threshold >= highest:
             raise InputError(
                 f"Electron recoils in {target} are modelled up to deposits of {highest:.0f} eV, "

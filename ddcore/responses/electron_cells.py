@@ -10,7 +10,7 @@ from ddcore.responses.base import Acceptance
 
 _WIDEST_CELL = 0.01  # in ln E
 # Cells shrink towards a threshold, because a slow stream reaches only the first few of them.
-_THRESHOLD_STEPS = np.geomspace(1e-7, 10 * _WIDEST_CELL, 140)
+_THRESHOLD_STEPS = np.geomspace(1e-6, 6 * _WIDEST_CELL, 70)
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 _TURNS = 5
 
@@ -34,8 +34,8 @@ def counted_ranges(
     acceptance: Acceptance, element: str, jumps: tuple[float, ...]
 ) -> list[tuple[float, float] | None]:
     """Return each bin's least and greatest counted deposit within the target's `jumps`."""
-    low = max(acceptance.breakpoints[0], jumps[0])
-    high = min(acceptance.breakpoints[-1], jumps[-1])
+    low = max(min(acceptance.breakpoints, default=0), jumps[0])
+    high = min(max(acceptance.breakpoints, default=0), jumps[-1])
     if low >= high:
         return [None] * len(acceptance(np.array([low]), element))
     edges = _edges(low, high, acceptance.breakpoints)

@@ -20,7 +20,8 @@ from ddcore.responses.electron_target import ElectronTarget, Line
 
 REFERENCE_MOMENTUM_EV = FINE_STRUCTURE * ELECTRON_MASS_EV
 
-_MOMENTUM_ROWS = 1200
+_ROW_STEP = 0.007  # in ln q
+_CORNER_STEPS = np.geomspace(1e-6, 8 * _ROW_STEP, 70)
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 _BLOCK = 1024  # speeds at a time, which keeps the work arrays in the processor's cache
 
@@ -35,11 +36,11 @@ def momentum_limits(energies: Array, mass: float, speeds: Array) -> tuple[Array,
 
 @dataclass(frozen=True, eq=False)
 class Continuum:
-    """q F² ∫ K × chance dE from the bin's threshold up to each edge, on even steps in ln q."""
+    """q F² ∫ K × chance dE from the bin's threshold up to each edge, one row per momentum."""
 
     target: ElectronTarget
     edges: Array
-    momenta: Array
+    log_momenta: Array
     running: Array
     panels: Array
     kinks: Array
@@ -49,17 +50,19 @@ class Continuum:
         """Tabulate one bin for the form factor F = (α m_e / q)^power."""
         low, high = cells.edges[0], cells.edges[-1]
         (first, corner), last = target.reach(low), target.reach(high)[1]
-        # Heavy particles meet their threshold at the corner, so that one row must lie there.
-        span = math.log(corner / first)
-        step = span / math.ceil(_MOMENTUM_ROWS * span / math.log(last / first))
-        momenta = first * np.exp(step * np.arange(math.ceil(math.log(last / first) / step) + 1))
+        # A threshold lies where the least deposit meets an end of the kernel: crowd rows there.
+        crowded = np.log([[first], [corner]]) + np.append(-_CORNER_STEPS, [0, *_CORNER_STEPS])
+        ends = math.log(first), math.log(last)
+        even = np.linspace(*ends, math.ceil((ends[1] - ends[0]) / _ROW_STEP) + 1)
+        log_momenta = np.union1d(even, np.clip(crowded, *ends))
+        momenta = np.exp(log_momenta)
         running = np.zeros((momenta.size, cells.edges.size))
         counted = target.cell_integrals(momenta, cells.edges) * cells.chances
         np.cumsum(counted, axis=1, out=running[:, 1:])
         running *= (momenta * (REFERENCE_MOMENTUM_EV / momenta) ** (2 * power))[:, None]
         panels = np.unique(np.clip([first, last, *target.panels(low, high)], first, last))
         kinks = np.unique(np.clip([low, high, *target.edges, *cells.turns], low, high))
-        return cls(target, cells.edges, *map(read_only, (momenta, running, panels, kinks)))
+        return cls(target, cells.edges, *map(read_only, (log_momenta, running, panels, kinks)))
 
     def __call__(self, mass: float, speeds: Array) -> Array:
         """Return ∫∫ K F² × chance dE dq for each speed."""
@@ -74,11 +77,11 @@ class Continuum:
 
     def _integrate(self, mass: float, speeds: Array) -> Array:
         lower, upper = momentum_limits(self.kinks[:, None], mass, speeds)
-        everything, nothing = self.target.crossings(mass, speeds)
+        ceiling, *crossings = self.target.crossings(mass, speeds)
         start = np.maximum(lower[0], self.panels[0])
-        end = np.maximum(np.minimum(np.minimum(upper[0], nothing), self.panels[-1]), start)
+        end = np.maximum(np.minimum(np.minimum(upper[0], ceiling), self.panels[-1]), start)
         panels = np.broadcast_to(self.panels[:, None], (self.panels.size, speeds.size))
-        cuts = np.vstack([panels, lower[1:], upper[1:], everything])
+        cuts = np.vstack([panels, lower[1:], upper[1:], *crossings])
         cuts = np.log(np.sort(np.clip(cuts, start, end), axis=0))
         piece, stream = np.nonzero(cuts[1:] > cuts[:-1])
         left = cuts[piece, stream]
@@ -93,8 +96,7 @@ class Continuum:
     def _look_up(self, log_momenta: Array, energies: Array) -> Array:
         """Interpolate the table linearly in ln q and in E."""
         rows, columns = self.running.shape
-        first, last = np.log(self.momenta[[0, -1]])
-        down = (log_momenta - first) * ((rows - 1) / (last - first))
+        down = np.interp(log_momenta, self.log_momenta, np.arange(rows, dtype=np.float64))
         across = np.interp(energies, self.edges, np.arange(columns, dtype=np.float64))
         row = np.minimum(down.astype(np.intp), rows - 2)
         column = np.minimum(across.astype(np.intp), columns - 2)

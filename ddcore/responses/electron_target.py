@@ -38,12 +38,12 @@ class ElectronTarget(ABC):
     def cell_integrals(self, momenta: Array, edges: Array) -> Array:
         """Return ∫ K dE over narrow cells in which K does not jump, shaped (momenta, cells)."""
 
-    def crossings(self, mass: float, speeds: Array) -> tuple[Array, Array]:
-        """Return the momenta at which a stream's largest deposit passes the ends of K.
+    def crossings(self, mass: float, speeds: Array) -> list[Array]:
+        """Return the momenta at which a stream's largest deposit passes a kink of K.
 
-        Below the first it can make every deposit that K allows, and above the second none.
+        Above the first of them it can make no deposit that K allows.
         """
-        return np.zeros_like(speeds), np.full_like(speeds, np.inf)
+        return [np.full_like(speeds, np.inf)]
 
     def line(self) -> Line | None:
         """Return the part of K that is a delta function in E, if it has one."""

@@ -33,6 +33,7 @@ FERMI_SPEED = math.cbrt(
 FERMI_MOMENTUM_EV = ELECTRON_MASS_EV * FERMI_SPEED
 
 _TOP_SPEED = MAX_SPEED_KM_S / LIGHT_SPEED_KM_S
+_PLASMON_PANELS = (-0.1, -0.02, -0.005, 0, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2)
 _KERNEL_SCALE = (1e5 * LIGHT_SPEED_KM_S * SECONDS_PER_DAY) / (
     8 * math.pi**2 * FINE_STRUCTURE * DENSITY_KG_CM3 * HBAR_C_EV_CM**3
 )
@@ -125,7 +126,9 @@ class Silicon(ElectronTarget):
 
     def panels(self, low: float, high: float) -> Array:
         """Return even steps in ln q, and the corners of the continuum within the window."""
-        corners = [*self.reach(low), *self.reach(high), plasmon_cutoff()]
+        corners = [*self.reach(low), *self.reach(high)]
+        if high > PLASMA_ENERGY_EV:  # the continuum takes over the plasmon's strength abruptly
+            corners += [plasmon_cutoff() * (1 + step) for step in _PLASMON_PANELS]
         for energy in (low, high):  # where Pauli blocking sets in
             if (square := FERMI_MOMENTUM_EV**2 - 2 * ELECTRON_MASS_EV * energy) > 0:
                 corners += [FERMI_MOMENTUM_EV + sign * math.sqrt(square) for sign in (-1, 1)]
@@ -146,10 +149,14 @@ class Silicon(ElectronTarget):
         integrals[rows, cells] = _KERNEL_SCALE * q**3 * losses
         return integrals
 
-    def crossings(self, mass: float, speeds: Array) -> tuple[Array, Array]:
-        """Return the momenta at which a stream's largest deposit passes the continuum's edges."""
+    def crossings(self, mass: float, speeds: Array) -> list[Array]:
+        """Return where the largest deposit passes the continuum's edges and Pauli blocking ends."""
         reduced = ELECTRON_MASS_EV / (1 + ELECTRON_MASS_EV / mass)
-        return 2 * reduced * (speeds - FERMI_SPEED), 2 * reduced * (speeds + FERMI_SPEED)
+        excess = speeds - FERMI_SPEED
+        momenta = [2 * reduced * (speeds + FERMI_SPEED), 2 * reduced * excess]
+        if curvature := 1 / mass - 1 / ELECTRON_MASS_EV:
+            momenta.append(2 * excess / curvature)
+        return momenta
 
     def line(self) -> Line:
         """Return the plasmon."""

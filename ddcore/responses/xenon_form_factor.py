@@ -6,6 +6,7 @@ atomic units: k is the outgoing electron's momentum, and q the momentum transfer
 """
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from ddcore.checks import Array
 from ddcore.responses.xenon_orbitals import Shell
 
-Complex = NDArray[np.complex128]
+Complex = NDArray[Any]  # real and complex arrays mix freely here
 
 ANGLE_NODES = 20
 # Round-off grows with Z/k. Below this k/Z the form factor follows its limit, ∝ k².
@@ -95,9 +96,7 @@ def _radial_sums(shell: Shell, k: Array, q: Array, mismatch: Array) -> list[Comp
     return [_falling(a, angular - s) * _falling(b, s) * total for s, total in enumerate(sums)]
 
 
-def _taylor(
-    value: Array | Complex, slope: float | Complex, power: Complex, order: int
-) -> list[Complex]:
+def _taylor(value: Complex, slope: float | Complex, power: Complex, order: int) -> list[Complex]:
     """Return the Taylor coefficients in t of (1 + (slope t + t²)/value)^power, up to `order`."""
     inverse = 1 / value
     series = [np.zeros_like(power), np.ones_like(power)]

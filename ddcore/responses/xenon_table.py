@@ -1,4 +1,4 @@
-"""The precomputed table of xenon's form factors: its grid, and how it is built, saved and loaded."""
+"""The precomputed table of xenon's form factors: its grid, building, saving and loading."""
 
 import io
 import json
