@@ -118,7 +118,7 @@ def check_kind(shape: Shape, kind: str) -> None:
     """Refuse a kind that the values cannot be, even where a user chose it."""
     if kind == "eta" and not shape.falls:
         raise InputError(
-            "η can only fall with speed, but these values do not; check the options kind and columns."
+            "η only falls with speed, but these values do not; check the options kind and columns."
         )
     if kind != "eta" and shape.widths is None and len(shape.y) >= 8:
         top = shape.y.max()
@@ -185,7 +185,7 @@ def _check_power(shape: Shape) -> None:
         raise InputError(f"The values look like a flux, v·f(v): {_FLUX}. {_override('density')}")
     if _near(shape.moment(1), 1, 0.01) or abs(power - 1) < 0.15:
         raise InputError(
-            f"The values look like f(v)/v; if so, multiply them by the speed. {_override('density')}"
+            f"The values look like f(v)/v; if so, multiply them by v. {_override('density')}"
         )
 
 

@@ -23,7 +23,8 @@ from ddcore.tables.series import warn_of_blocks
 from ddcore.tables.sheet import Columns
 
 _SAYS_GALACTIC = re.compile(
-    r"(?:galactic|galaxy|halo)[ -](?:rest[ -])?frame|galactocentric (?:sp|vel)|\bv_?gal|frame ?[:=] ?gal",
+    r"(?:galactic|galaxy|halo)[ -](?:rest[ -])?frame|galactocentric (?:sp|vel)"
+    r"|\bv_?gal|frame ?[:=] ?gal",
     re.I,
 )
 _SAYS_SOLAR = re.compile(

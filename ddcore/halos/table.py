@@ -91,9 +91,8 @@ class Table(Halo):
         slope = 2 * (far - near) / np.where(width > 0, width, 1)
         intercept = (near + far - slope * (low + high)) / 2
         wide = width > low / 2
-        exact = slope * width + intercept * np.log(
-            np.where(wide & (low > 0), high, 1) / np.where(wide & (low > 0), low, 1)
-        )
+        ratio = np.divide(high, low, out=np.ones_like(width), where=low > 0)
+        exact = slope * width + intercept * np.log(ratio)
         result = np.where(wide, exact, super()._eta_between(low, high))
         return np.where((low == 0) & (self._line.y[0] > 0), np.inf, result)
 
@@ -138,7 +137,7 @@ def smooth_sample(speeds: ArrayLike, weights: ArrayLike | None = None) -> tuple[
     if from_rest:  # a density of speeds vanishes at rest
         counts[:2] = 0, counts[0] + counts[1]
     counts[[0, -1]] *= 2  # the end nodes cover half a step
-    return nodes, _with_mean(nodes, counts, float(np.average(v, weights=masses)))
+    return nodes, _with_mean(nodes, counts.astype(float), float(np.average(v, weights=masses)))
 
 
 def _with_mean(nodes: Array, density: Array, mean: float) -> Array:

@@ -50,7 +50,7 @@ def read_table(
     total = float(np.trapezoid(f, v))
     if total <= 0:
         raise InputError("The table holds no particles; check the options kind and columns.")
-    speed, said = speed_unit(sheet, chosen[0], unit, np.trapezoid(f * v, v) / total)
+    speed, said = speed_unit(sheet, chosen[0], unit, float(np.trapezoid(f * v, v)) / total)
     reading = Reading(
         available=sheet.names,
         columns=tuple(sheet.names[column] for column in chosen),

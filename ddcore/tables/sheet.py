@@ -82,7 +82,7 @@ class Sheet:
         values = self.values[:, columns]
         complete = np.isfinite(values).all(axis=1)
         skipped = []
-        for row in np.flatnonzero(~complete):
+        for row in np.flatnonzero(~complete).tolist():
             cells = {column: self.cell(row, column) for column in columns}
             if not any(cells.values()):
                 continue

@@ -33,7 +33,8 @@ _SPELLINGS = {
     "km/s": rf"km{_PER_SECOND}|kms|kmps",
     "m/s": rf"m{_PER_SECOND}|mps",
     "cm/s": rf"cm{_PER_SECOND}",
-    "c": r"v(?:_?min)? ?/ ?c|units? of c|\[c\]|(?:v|v_?min|speed|velocity) ?(?:\(c\)|_c|in c)|^beta$|^β$",
+    "c": r"v(?:_?min)? ?/ ?c|units? of c|\[c\]|"
+    r"(?:v|v_?min|speed|velocity) ?(?:\(c\)|_c|in c)|^beta$|^β$",
     "cm2": r"cm(?:\^|\*\*)?2",
     "m2": r"m(?:\^|\*\*)2|(?<=[\[(_])m2",
     "barn": r"barns?",
