@@ -11,6 +11,7 @@ from ddcore.experiments.detector import Detector, Efficiency, Knots
 from ddcore.experiments.section import Section, is_infinite
 from ddcore.responses.nuclei import elements
 from ddcore.responses.silicon import charge_edges
+from ddcore.tables import read_efficiency
 
 MAX_BINS = 100
 MAX_FACTORS = 20
@@ -20,7 +21,7 @@ MAX_ENERGY = 1e6  # in the file's unit, as is the next
 MIN_ENERGY = 1e-9
 
 _PER_KEV = {"kev": 1.0, "ev": 1e3}
-_FILE_OPTIONS = ("columns", "unit")
+_FILE_OPTIONS = ("columns", "unit", "block")
 
 
 def detector_keys(unit: str) -> list[str]:
@@ -171,11 +172,13 @@ def _pairs_from_file(section: Section, unit: str, folder: Path | None) -> list:
             f"{section.name('file')} refers to another file, which only an experiment loaded from "
             f"a path may do; put the curve in 'knots_{unit}', as Experiment.to_toml() does."
         )
-    from ddcore.tables import read_efficiency
-
     section.text("file")
     options = {option: section[option] for option in _FILE_OPTIONS if option in section}
     curve = read_efficiency(folder / section["file"], **options)
+    if unit == "ev" and any(remark.startswith("Assumed keV") for remark in curve.reading.remarks):
+        raise InputError(
+            f'{section.name("file")} states no unit of energy; add unit = "eV" or "keV".'
+        )
     if len(curve.x) > MAX_KNOTS:
         raise InputError(f"{section.name('file')} has more than {MAX_KNOTS} rows; thin it out.")
     return [[x * _PER_KEV[unit], y] for x, y in zip(curve.x, curve.y, strict=True)]

@@ -25,6 +25,9 @@ _CELLS = 3000
 _MIN_CELLS_PER_PIECE = 8
 # A window from 0 starts with one cell this wide, in keV, over which every spectrum is flat.
 _FIRST_CELL_KEV = 1e-11
+# No detector resolves recoils below this, so a coarser grid leaves the cells for the rest.
+_FAINT_KEV = 1e-4
+_FAINT_CELLS_PER_E_FOLD = 50
 _STREAMS_PER_PASS = 8192  # keeps the work arrays in the processor's cache
 _CACHE_BYTES = 64 * 2**20
 _CM_PER_KM = 1e5
@@ -145,15 +148,14 @@ def _end_points(
 
 def _energy_grid(breakpoints: tuple[float, ...]) -> Array:
     """Return energies evenly spaced in their logarithm, with a node at every breakpoint."""
-    points = list(breakpoints)
-    pieces = [np.array(points[:1])]
-    if points[0] == 0:
-        points[0] = min(_FIRST_CELL_KEV, points[1] / 2)
-        pieces.append(np.array(points[:1]))
-    density = _CELLS / (math.log(points[-1]) - math.log(points[0]) or 1.0)
-    for low, high in pairwise(points):
-        cells = math.ceil(density * (math.log(high) - math.log(low)))
-        pieces.append(np.geomspace(low, high, max(cells, _MIN_CELLS_PER_PIECE) + 1)[1:])
+    first, last = breakpoints[0], breakpoints[-1]
+    points = sorted({*breakpoints, *(e for e in (_FIRST_CELL_KEV, _FAINT_KEV) if first < e < last)})
+    start = max(first, _FAINT_KEV) if last > _FAINT_KEV else max(first, _FIRST_CELL_KEV)
+    density = _CELLS / math.log(last / start)
+    pieces = [np.array(points)]
+    for low, high in pairwise(points[1:] if first == 0 else points):
+        cells = math.log(high / low) * (density if low >= start else _FAINT_CELLS_PER_E_FOLD)
+        pieces.append(np.geomspace(low, high, max(math.ceil(cells), _MIN_CELLS_PER_PIECE) + 1))
     return np.unique(np.concatenate(pieces))
 
 
