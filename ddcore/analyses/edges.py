@@ -72,11 +72,12 @@ def least_excess(
         if not searching.all():
             live, response = live[searching], response[searching]
             mixture.keep(searching)
-        mixture.improve(1e-4 * TARGET_GAP)
+        mixture.improve()
         radii = None if delta is None else delta[live]
-        found = region.minimize(rows_of(mixture.tangent, response), delta=radii)
+        tangent = mixture.tangent(0.2 * _tolerance(mixture.excess, start[live]))
+        found = region.minimize(rows_of(tangent, response), delta=radii)
         halos, floor = found.weights, NEGLIGIBLE * start[live]
-        # A tangent can ignore a bin, or reward signal in it; only the total shows a lost limit.
+        # A tangent can reward signal in a bin, so only the total shows a lost limit.
         suspect = may_be_lost[live] & (found.value <= floor)
         if rule.bins > 1 and suspect.any():
             may_be_lost[live[suspect]] = False
@@ -86,9 +87,7 @@ def least_excess(
         bound[live] = np.maximum(bound[live], found.bound)
         # The solver's own gap is not ours to close.
         left = attained - np.maximum(found.value, bound[live])
-        # A narrow band needs a smaller gap, or its width would not be known.
-        tolerance = np.clip(1e-3 * (1 - attained / start[live]), 1e-4 * TARGET_GAP, TARGET_GAP)
-        searching = left > tolerance * attained
+        searching = left > _tolerance(attained, start[live]) * attained
         weights[live[~searching]] = mixture.weights(~searching)
         weights[live[lost]] = halos[lost]
     else:
@@ -100,6 +99,11 @@ def least_excess(
             f"not to {MAX_GAP:g}; try a slightly different Δ or mass."
         )
     return edge
+
+
+def _tolerance(excess: Array, start: Array) -> Array:
+    """Return the gap to aim for: smaller for a narrow band, whose width would be unknown else."""
+    return np.clip(1e-3 * (1 - excess / start), 1e-4 * TARGET_GAP, TARGET_GAP)
 
 
 def _prefer_unseen(

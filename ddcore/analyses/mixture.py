@@ -19,6 +19,7 @@ Mask = NDArray[np.bool_]
 
 MAX_HALOS = 24
 _DAMPING = 1e-10  # keeps Newton's system regular when two halos give the same signal
+_SOLVED = 1e-11
 _STEPS = np.append(0.6 ** np.arange(6), 0.25 ** np.arange(3, 12))[:, None]
 
 
@@ -35,6 +36,9 @@ class JointRule:
         ]
         self._combine = np.eye(len(rules)) if combine is None else combine
         self.bins = sum(rule.bins for rule in rules)
+        # A loose tangent that counts every bin: no bin can hold more than its ceiling.
+        shares = zip(rules, self._combine.mean(axis=0), strict=True)
+        self.loose_tangent = np.hstack([part / (one.bins * one.ceilings) for one, part in shares])
 
     def conditions(self, signal: Array) -> tuple[Array, Array]:
         """Return each condition's excess (..., conditions) and tangent (..., conditions, bins)."""
@@ -95,10 +99,14 @@ class Mixture:
         """The largest excess of the mixture's halo."""
         return _inverse(np.vecdot(self._shares, self._scales))
 
-    @property
-    def tangent(self) -> Array:
-        """A vector u (rows, bins) with u·s ≤ the largest excess of s, tight at the best mixture."""
-        return _mix(self._prices, self._tangents)
+    def tangent(self, slack: Array) -> Array:
+        """Return u (rows, bins) with u·s ≤ the largest excess of s, tight to within `slack`.
+
+        The slack buys a small price on every bin. Without it the next halo could flood a bin that
+        does not count yet, by so many decades that no share of it would help.
+        """
+        tight = _mix(self._prices, self._tangents)
+        return tight + slack[:, None] * (self._rule.loose_tangent - tight)
 
     def weights(self, rows: Mask) -> Array:
         """Return the stream weights of some rows' mixtures."""
@@ -131,25 +139,27 @@ class Mixture:
         self._tangents[better], self._prices[better] = new._tangents[better], new._prices[better]
         return new.excess
 
-    def improve(self, tolerance: float) -> None:
-        """Take Newton steps until the mixture is much nearer the best one, or within tolerance."""
+    def improve(self) -> None:
+        """Take Newton steps until the mixture is much nearer the best one."""
         if len(self._halos) == 1:
             return
         gains = self._gains * _inverse(self.ratio)[:, None]
         residual = _residual(gains, self._signals, self._tangents, self._prices)
-        target = np.maximum(0.03 * np.minimum(residual, 1.0), 0.1 * tolerance)
+        target = np.maximum(0.03 * np.minimum(residual, 1.0), _SOLVED)
         for _ in range(30):
             rows = np.flatnonzero(residual > target)
             if not rows.size:
                 break
-            residual[rows] = self._newton_step(rows)
+            residual[rows] = self._newton_step(rows, residual[rows])
 
-    def _newton_step(self, rows: NDArray[np.intp]) -> Array:
+    def _newton_step(self, rows: NDArray[np.intp], residual: Array) -> Array:
         """Move some rows to a better mixture, and return their residuals there."""
         signals, shares, gains = self._signals[rows], self._shares[rows], self._gains[rows]
         tangents, prices = self._tangents[rows], self._prices[rows]
         gains /= np.vecdot(shares, gains)[:, None]
         hessian = self._rule.hessian(_mix(shares, signals), tangents, prices, signals)
+        # Damping in proportion to the residual bounds the step, and fades as the search ends.
+        hessian += 0.02 * np.minimum(residual, 1.0)[:, None, None] * np.eye(shares.shape[1])
         model = _Model(hessian, tangents @ signals.mT, gains, shares, prices)
         goal, prices = model.solve(np.ones_like(prices))
         excess, tangents = self._rule.conditions(_mix(goal, signals))
@@ -218,11 +228,11 @@ class _Model(NamedTuple):
     prices: Array
 
     def solve(self, room: Array) -> tuple[Array, Array]:
-        """Maximise gains·w − ½ w·hessian·w for w ≥ 0, slopes·w ≤ room; return w and the prices.
+        """Maximise gains·w − ½ d·hessian·d, where d = w − shares, for w ≥ 0 and slopes·w ≤ room.
 
-        The optimality conditions are a monotone complementarity problem, z ≥ 0 ⟂ Mz + q ≥ 0. It is
-        solved by pivoting from the last solution: in blocks at first, then by Murty's rule, which
-        cannot cycle.
+        Returns w and the prices of the conditions. Together they solve a monotone complementarity
+        problem, z ≥ 0 ⟂ Mz + q ≥ 0, by pivoting from the last solution: in blocks at first, then
+        by Murty's rule, which cannot cycle.
         """
         rows, halos = self.gains.shape
         last = np.hstack([self.shares, self.prices])
@@ -233,7 +243,7 @@ class _Model(NamedTuple):
         matrix[:, halos:, :halos] = -self.slopes
         damping = _DAMPING * (1 + 1e-4 * np.einsum("rii->ri", matrix))
         matrix += damping[:, None] * identity
-        offset = np.hstack([-self.gains, room]) - damping * last
+        offset = np.hstack([-self.gains - _mix(self.shares, self.hessian), room]) - damping * last
         free = last > 1e-20
         free[:, halos - 1] = True  # the newest halo was chosen because it helps
         solution, live = last.copy(), np.arange(rows)
@@ -241,7 +251,7 @@ class _Model(NamedTuple):
             system = np.where(free[:, None] & free[:, :, None], matrix, identity)
             found = np.linalg.solve(system, (-offset * free)[..., None])[..., 0]
             solution[live] = found
-            wrong = np.where(free, found < 0, np.vecdot(matrix, found[:, None]) + offset < -1e-11)
+            wrong = np.where(free, found < 0, np.vecdot(matrix, found[:, None]) + offset < -1e-13)
             unsolved = wrong.any(axis=1)
             if not unsolved.any():
                 break

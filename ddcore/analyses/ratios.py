@@ -99,10 +99,11 @@ def _greatest_ratio(
             live, gains, response = live[searching], gains[searching], response[searching]
             margin = margin[searching]
             mixture.keep(searching)
-        mixture.improve(TARGET_GAP)
+        mixture.improve()
         ratio = np.maximum(mixture.ratio, 0.0)
         level = ratio + margin * (ratio + offset[live])
-        found = region.minimize(rows_of(level[:, None] * mixture.tangent, response) - gains)
+        costs = rows_of(level[:, None] * mixture.tangent(0.2 * margin), response)
+        found = region.minimize(costs - gains)
         proven = found.bound >= 0
         bound[live[proven]] = level[proven]
         weights[live[proven]] = mixture.weights(proven)

@@ -53,6 +53,11 @@ class CountingRule(ABC):
             A tangent u: u·signal = γ, and u·s ≤ γ(s) for every other signal s.
         """
 
+    @cached_property
+    def ceilings(self) -> Array:
+        """Per bin, the most signal that is allowed there whatever the other bins hold."""
+        return 1 / self.excess(np.eye(self.bins))[0]
+
     def curvature(self, signal: Array) -> Array:
         """Return how the boundary bends at a signal with γ = 1: one number d per bin.
 
@@ -191,12 +196,12 @@ class Likelihood(CountingRule):
     def excess(self, signal: ArrayLike) -> tuple[Array, Array]:
         """Return the factor γ at which T(signal/γ) is critical, and its gradient."""
         if self.bins == 1:
-            return _linear_excess(signal, self._ceilings[0])
+            return _linear_excess(signal, self.ceilings[0])
         signal = np.asarray(signal, dtype=np.float64)
         observed, background, free = self._arrays
         peak = signal.max(axis=-1, keepdims=True)
         shape = np.divide(signal, peak, out=np.ones_like(signal), where=peak > 0)
-        factor = (shape / self._ceilings).max(axis=-1, keepdims=True)
+        factor = (shape / self.ceilings).max(axis=-1, keepdims=True)
         # Newton's method from outside: T is convex, so each step is a valid tangent and a better
         # one. `slack` is (threshold − T)/2 + slope·trial, with the terms that cancel left out.
         for _ in range(100):
@@ -227,8 +232,8 @@ class Likelihood(CountingRule):
         return observed, np.maximum(self.background, _NO_BACKGROUND), np.zeros(self.bins)
 
     @cached_property
-    def _ceilings(self) -> Array:
-        """Per bin, the most signal that is allowed there whatever the other bins hold."""
+    def ceilings(self) -> Array:
+        """Per bin, the most signal there, when the other bins hold what fits them best."""
         observed, background, free = self._arrays
 
         def half_statistic(surplus: Array) -> Array:
