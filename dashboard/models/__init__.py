@@ -1,0 +1,1 @@
+"""The controls and the results that follow from them. Nothing here draws."""

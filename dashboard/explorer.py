@@ -1,0 +1,98 @@
+"""The dashboard as one object, for `panel serve` and for notebooks."""
+
+import sys
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+
+from ddcore.checks import lookup
+from ddcore.errors import InputError
+
+from .figures.journal import FORMATS, render
+from .models.calls import evaluate
+from .models.link import read_query, write_query, write_script
+from .models.state import State
+from .models.studies import calls_for
+from .views.page import Page
+from .views.scenes import Scene, scene_for
+
+
+class Explorer(State, pn.viewable.Viewer):
+    """The live dashboard. Its controls are attributes that can be read and set.
+
+    Parameters
+    ----------
+    only : str, optional
+        Show this one view: "limits", "measures", "halos", "signal", "robustness", "data" or
+        "method". Without it there are tabs for all of them, and the menu of demos.
+    **controls
+        First values, such as `experiment="lz-2022"`, `delta=0.3` or `mass=40`: masses in GeV,
+        cross sections in cm², speeds in km/s. An `Experiment` or a `Halo` may stand for a name.
+
+    Examples
+    --------
+    >>> explorer = Explorer("limits", experiment="lz-2022")
+    >>> explorer.delta = 0.3
+    >>> explorer.result.conservative.shape
+    (100,)
+    """
+
+    def __init__(self, only: str | None = None, /, **controls: Any) -> None:
+        super().__init__(**controls, **({} if only is None else {"view": only}))
+        self._navigation = only is None
+        if "ipykernel" in sys.modules and not pn.extension._loaded:
+            pn.extension(inline=True)  # the default fetches scripts from the internet
+
+    @property
+    def results(self) -> dict[str, Any]:
+        """Everything that the view draws, by the names that its Python export uses."""
+        return evaluate(calls_for(self))
+
+    @property
+    def result(self) -> Any:
+        """The view's main result, which holds its arrays: a `Band` for "limits", and so on."""
+        return next(iter(self.results.values()), None)
+
+    @property
+    def link(self) -> str:
+        """The query that reopens this state on a served page."""
+        return "?" + write_query(self)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the view's figure (.pdf, .svg, .png), main table (.csv) or script (.py)."""
+        scene = self._scene()
+        contents = {
+            **{
+                f".{kind}": lambda k=kind: render(scene.charts, k, zoom=self.zoom)
+                for kind in FORMATS
+            },
+            ".csv": lambda: scene.to_csv(scene.tables[0]).encode(),
+            ".py": lambda: write_script(self).encode(),
+        }
+        Path(path).write_bytes(lookup(Path(path).suffix.lower(), contents, "file type")())
+
+    def __panel__(self) -> pn.viewable.Viewable:
+        return Page(self, navigation=self._navigation, served=False).layout
+
+    def __repr__(self) -> str:
+        return f"<Explorer {self.link}>"
+
+    __str__ = __repr__
+
+    def _scene(self) -> Scene:
+        if not (results := self.results):
+            raise InputError(f"The view {self.view!r} has nothing to save.")
+        return scene_for(self, results)
+
+
+def visit() -> pn.viewable.Viewable:
+    """Return a new visitor's page, in the state that their address describes."""
+    arguments = pn.state.session_args
+    query = {key: texts[-1].decode(errors="replace") for key, texts in arguments.items()}
+    values, problems = read_query(query)
+    page = Page(State(**values), navigation=True, served=True)
+    if problems:
+        page.complain(" ".join(problems))
+    return page.layout

@@ -1,0 +1,100 @@
+"""The state as the query of an address, and as a Python script."""
+
+from collections.abc import Mapping
+from typing import Any
+from urllib.parse import urlencode
+
+from ddcore import __version__
+from ddcore.checks import lookup
+from ddcore.errors import InputError
+
+from .controls import CONTROLS, Controls
+from .state import State
+from .studies import calls_for
+
+# Spelt out even where they are the defaults, so that a link can be read and edited.
+_ALWAYS = ("view", "experiment", "interaction", "divergence", "delta", "mass")
+_MOST_PROBLEMS = 5
+
+
+def write_query(state: State) -> str:
+    """Return the query that reopens `state`, without the visitor's uploads."""
+    texts = {}
+    for name, value in _settings(state).items():
+        if isinstance(value, list):
+            value = [entry for entry in value if entry not in state.own]
+        if not (isinstance(value, str) and value in state.own):
+            texts[name] = state.param[name].write(value)
+    if "experiment" not in texts:
+        del texts["interaction"]  # the default experiment may not have it
+    return urlencode(texts, safe=",:")
+
+
+def read_query(query: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
+    """Return the good values of a query, and a sentence for each one that was left out."""
+    known = {name: Controls.param[name] for name in CONTROLS}
+    values, problems = {}, []
+
+    def leave_out(name: str, reason: object) -> None:
+        problems.append(f"Left out “{name[:40]}” of the link. {reason}")
+
+    for name, text in query.items():
+        if name.startswith(("bokeh-", "utm_")):
+            continue
+        try:
+            values[name] = lookup(name, known, "setting").read(text)
+        except InputError as error:
+            leave_out(name, str(error) if name in known else str(error).split(" Valid")[0])
+
+    state = State(**values)
+    try:
+        state.experiment_for(state.experiment).resolve(state.interaction)
+    except InputError as error:
+        leave_out("interaction", error)
+        del values["interaction"]
+        state = State(**values)
+    for name in ("others", "null"):
+        if name in values and values[name] != getattr(state, name):
+            leave_out(name, "It needs a different experiment that can see this interaction.")
+    if len(problems) > _MOST_PROBLEMS:
+        problems[_MOST_PROBLEMS:] = [f"And {len(problems) - _MOST_PROBLEMS} more."]
+    return values, problems
+
+
+def write_script(state: State) -> str:
+    """Return Python lines that compute what the view shows, and save its figure."""
+
+    def argument(value: Any) -> Any:
+        if isinstance(value, list):
+            return [argument(entry) for entry in value]
+        return state.argument(value) if isinstance(value, str) else value
+
+    settings = _settings(state)
+    view = settings.pop("view")
+    lines = [
+        f"# Written by ddcore {__version__}. Units: GeV, cm², km/s, GeV/cm³.",
+        "import ddcore",
+        "from ddcore.dashboard import Explorer",
+        "",
+        "# The numbers",
+        *(f"{name} = {value!r}" for name, value in calls_for(state).items() if value),
+        "",
+        "# The figure",
+        "explorer = Explorer(",
+        f"    {view!r},",
+        *(f"    {name}={argument(value)!r}," for name, value in settings.items()),
+        ")",
+        f"explorer.save('ddcore-{view}.pdf')",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _settings(state: State) -> dict[str, Any]:
+    """Return the values that turn a fresh page into `state`."""
+    # A fresh signal view has a top speed, so there its absence has to be spelt out.
+    always = (*_ALWAYS, "v_max", "null") if state.view == "signal" else _ALWAYS
+    return {
+        name: value
+        for name, value in state.values().items()
+        if name in always or value != Controls.param[name].default
+    }

@@ -1,0 +1,119 @@
+"""Kinds of control. Each checks its values, and can be written in a link and read back."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import param
+
+from ddcore import checks
+from ddcore.errors import InputError
+
+
+class Quantity(param.Number):
+    """A number. `bounds` are what may be typed, and `softbounds` the ends of its slider.
+
+    If `blank` is given the value may be None, and `blank` says what that means.
+    """
+
+    __slots__ = ("blank", "log", "unit")
+
+    def __init__(
+        self, default: Any, *, unit: str = "", log: bool = False, blank: str = "", **options: Any
+    ) -> None:
+        self.unit, self.log, self.blank = unit, log, blank
+        super().__init__(default, allow_None=bool(blank), **options)
+
+    def _validate(self, value: Any) -> None:
+        if value is not None or not self.blank:
+            low, high = self.bounds or (None, None)
+            what = f"{self.label} ({self.unit})" if self.unit else str(self.label)
+            checks.number(value, what, at_least=low, at_most=high)
+
+    def read(self, text: str, per_unit: float = 1.0) -> float | None:
+        """Return the value that `text` stands for, if `per_unit` of it make one of ours."""
+        if self.blank and text.strip().lower() in ("", self.blank):
+            return None
+        try:
+            value = float(text.replace("−", "-").replace(",", "."))
+        except ValueError:
+            raise InputError(f"{self.label} must be a number, not {text[:40]!r}.") from None
+        if per_unit != 1 and math.isfinite(value):
+            value = float(f"{value / per_unit:.12g}")
+        self._validate(value)
+        return value
+
+    def write(self, value: float | None) -> str:
+        """Return `value` as text that reads back exactly."""
+        return "" if value is None else repr(float(value)).removesuffix(".0")
+
+
+class Choice(param.Selector):
+    """One of several names."""
+
+    __slots__ = ()
+
+    def _validate(self, value: Any) -> None:
+        if self.name is not None:  # not yet while the class that holds it is being defined
+            self.read(value)
+
+    def read(self, text: str) -> str:
+        """Return the name that `text` stands for."""
+        return _known(text, self.objects, self.name)
+
+    def write(self, value: str) -> str:
+        """Return `value` as text."""
+        return value
+
+
+class Choices(param.ListSelector):
+    """Any number of names."""
+
+    __slots__ = ()
+
+    def _validate(self, value: Any) -> None:
+        if not isinstance(value, list):
+            raise InputError(f"{self.name} must be a list of names.")
+        for item in value:
+            _known(item, self.objects, f"name in {self.name}")
+
+    def read(self, text: str) -> list[str]:
+        """Return the names in comma-separated `text`."""
+        names = dict.fromkeys(filter(None, text.split(",")))
+        return [_known(name, self.objects, "name") for name in names]
+
+    def write(self, value: list[str]) -> str:
+        """Return `value` as text."""
+        return ",".join(value)
+
+
+class Zoom(param.Dict):
+    """For each zoomed plot, by its position, the (left, right, bottom, top) on show."""
+
+    __slots__ = ()
+
+    def read(self, text: str) -> dict[int, tuple[float, ...]]:
+        """Return the ranges in text such as '1:0.2:5:1e-40:1e-35'."""
+        zoom = {}
+        for part in filter(None, text.split(",")):
+            try:
+                plot, left, right, bottom, top = map(float, part.split(":"))
+            except ValueError:
+                raise InputError("A zoom is written plot:left:right:bottom:top.") from None
+            if not (-1e300 < left < right < 1e300 and -1e300 < bottom < top < 1e300):
+                raise InputError("A zoom needs left < right and bottom < top.")
+            position = checks.whole_number(plot, "The plot", at_least=0, at_most=9)
+            zoom[position] = (left, right, bottom, top)
+        return zoom
+
+    def write(self, value: dict[int, tuple[float, ...]]) -> str:
+        """Return `value` as text."""
+        return ",".join(":".join(f"{n:.6g}" for n in (plot, *box)) for plot, box in value.items())
+
+
+def _known(name: Any, names: Iterable[str], what: Any) -> str:
+    valid = {each: each for each in names}
+    # An address typed by hand turns the + of shm++ into a space.
+    if isinstance(name, str) and name not in valid and name.replace(" ", "+") in valid:
+        return name.replace(" ", "+")
+    return checks.lookup(name, valid, str(what))

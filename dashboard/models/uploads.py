@@ -1,0 +1,130 @@
+"""What a visitor brings: a file with the options to read it, or an experiment from a form."""
+
+import re
+from typing import Any
+
+import param
+
+from ddcore.errors import InputError
+from ddcore.experiments import parse_experiment, simple_experiment
+from ddcore.halos import parse_halo
+from ddcore.tables import (
+    CROSS_SECTION_UNITS,
+    FRAMES,
+    KINDS,
+    MASS_UNITS,
+    SPEED_UNITS,
+    read_limit,
+)
+
+from .calls import Source
+from .parameters import Choice, Quantity
+from .state import State
+
+# In base64 this stays under the server's limit of 20 MB for one message.
+MOST_BYTES = 10_000_000
+_DETECT = {"as the file says": ""}
+
+
+def _option(names: Any, label: str, doc: str) -> Choice:
+    return Choice(objects={**_DETECT, **{name: name for name in names}}, label=label, doc=doc)
+
+
+class Upload(param.Parameterized):
+    """The last file that the visitor chose, and their corrections to how it is read."""
+
+    content = Choice(
+        objects={"A halo": "halo", "An experiment (TOML)": "experiment", "A limit curve": "limit"},
+        label="The file holds", doc="Uploads are kept in memory, for you alone, until you leave.",
+    )  # fmt: skip
+    kind = _option(KINDS, "Kind", "A density f(v), η(v_min), particles, or counts per bin.")
+    frame = _option(FRAMES, "Frame", "Whether the speeds are seen from the Sun or the Galaxy.")
+    speed_unit = _option(SPEED_UNITS, "Unit", "The unit of the speeds.")
+    mass_unit = _option(MASS_UNITS, "Mass unit", "The unit of the masses.")
+    limit_unit = _option(CROSS_SECTION_UNITS, "Unit", "The unit of the cross sections.")
+    columns = param.String(label="Columns", doc="Names, or numbers from 0, separated by commas.")
+    block = Quantity(
+        None, bounds=(0, 1e6), blank="auto", label="Block",
+        doc="Which of several tables that are stacked in the file, from 0.",
+    )  # fmt: skip
+    file = param.Tuple(default=("", b""), doc="The file's name and bytes.")
+
+    @property
+    def options(self) -> tuple[str, ...]:
+        """The corrections that apply to this content."""
+        return {
+            "halo": ("kind", "frame", "speed_unit", "columns", "block"),
+            "limit": ("mass_unit", "limit_unit", "columns", "block"),
+        }.get(self.content, ())
+
+    def choose(self, name: str, size: int, data: bytes) -> None:
+        """Take a new file, and forget the corrections to the last one."""
+        name = " ".join(name.split())[:80] or "upload"
+        if size > MOST_BYTES:
+            raise InputError(
+                f"{name} has {size / 1e6:.1f} MB, and the page takes at most {MOST_BYTES / 1e6:g} "
+                "MB. Larger files can be read from Python."
+            )
+        defaults = {key: Upload.param[key].default for key in self.options}
+        content = "experiment" if name.lower().endswith(".toml") else self.content
+        self.param.update(file=(name, data), content=content, **defaults)
+
+    def read(self) -> Source:
+        """Return what the file holds, with the code that reads it from the visitor's own copy."""
+        name, data = self.file
+        if self.content == "experiment":
+            return _as_source(parse_experiment(data, name=name))
+        chosen = {key: getattr(self, key) for key in self.options}
+        chosen["unit"] = chosen.pop("speed_unit", "") or chosen.pop("limit_unit", "")
+        chosen["columns"] = [word for word in re.split(r"\s*[,;]\s*", self.columns.strip()) if word]
+        given = {key: value for key, value in chosen.items() if value not in ("", None, [])}
+        arguments = ", ".join([repr(name), *(f"{key}={value!r}" for key, value in given.items())])
+        if self.content == "halo":
+            return Source(parse_halo(data, name=name, **given), f"ddcore.load_halo({arguments})")
+        return Source(read_limit(data, **given), f"ddcore.tables.read_limit({arguments})")
+
+
+class SimpleExperiment(param.Parameterized):
+    """An experiment with one bin, a flat efficiency and a Poisson limit."""
+
+    title = param.String("My experiment", label="Name", doc="Its name in the menus.")
+    target = param.String("Ge", label="Target", doc="A chemical formula, such as Ge or CaWO4.")
+    exposure_kg_day = Quantity(
+        1000.0, unit="kg·day", label="Exposure", doc="Target mass times live time."
+    )
+    threshold_kev = Quantity(
+        1.0, unit="keV", label="Threshold", doc="The lowest recoil energy that is counted."
+    )
+    max_energy_kev = Quantity(
+        100.0, unit="keV", label="Highest energy", doc="The top of the window of recoil energies."
+    )
+    efficiency = Quantity(
+        0.8, label="Efficiency", doc="The share of recoils in the window that is counted."
+    )
+    observed = Quantity(0.0, label="Events seen", doc="The count in the window.")
+    background = Quantity(0.0, label="Background", doc="The events expected without dark matter.")
+
+    @property
+    def fields(self) -> list[str]:
+        """The parameters of the form."""
+        return [name for name in self.param if name != "name"]
+
+    def read(self) -> Source:
+        """Return the experiment, with the code that rebuilds it."""
+        values = {name: getattr(self, name) for name in self.fields}
+        return _as_source(simple_experiment(name=values.pop("title"), **values))
+
+
+def put_to_use(state: State, item: Source, label: str) -> str:
+    """Add what was read to the visitor's menus and to the limit plot; return its entry."""
+    entry = state.adopt(item, label)
+    if entry in state.param.experiment.objects:
+        state.choose_afresh(entry)
+    else:
+        menu = "curves" if entry in state.param.curves.objects else "overlays"
+        state.set(**{menu: list(dict.fromkeys([*getattr(state, menu), entry]))})
+    return entry
+
+
+def _as_source(experiment: Any) -> Source:
+    return Source(experiment, f"ddcore.experiments.parse_experiment({experiment.to_toml()!r})")

@@ -1,0 +1,68 @@
+"""Buttons that download what is on show."""
+
+import asyncio
+import io
+from collections.abc import Callable
+from functools import partial
+
+import panel as pn
+
+from ..figures.journal import FORMATS, render
+from ..models.link import write_script
+from ..models.state import State
+from .browser import Markup
+from .scenes import Scene
+from .widgets import place, stacked, styled
+
+
+class Downloads:
+    """A button per table, per format of figure, and for the script."""
+
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._scene = Scene()
+        self._buttons: dict[str, pn.widgets.FileDownload] = {}
+        self._heading = Markup('<p class="small">Download</p>', sizing_mode=None)
+        self.layout = pn.Row(**stacked(6))
+        self.layout.styles |= {"flex-wrap": "wrap", "align-items": "center"}
+
+    def offer(self, scene: Scene) -> None:
+        """Offer the numbers and the figure of a scene."""
+        self._scene, view = scene, self._state.view
+        buttons = [
+            self._button(f"CSV: {table}", f"ddcore-{table}.csv", partial(self._table, table))
+            for table in scene.tables
+        ]
+        buttons += [
+            self._button(suffix.upper(), f"ddcore-{view}.{suffix}", partial(self._figure, suffix))
+            for suffix in FORMATS
+        ]
+        buttons.append(self._button("Python", f"ddcore-{view}.py", self._script))
+        place(self.layout, [self._heading, *buttons])
+
+    def _button(
+        self, label: str, filename: str, prepare: Callable[[], Callable[[], bytes]]
+    ) -> pn.widgets.FileDownload:
+        async def fetch() -> io.BytesIO:
+            # In a thread: a figure takes half a second, during which other visitors are served.
+            return io.BytesIO(await asyncio.to_thread(prepare()))
+
+        if label not in self._buttons:
+            options = {**styled("download"), "sizing_mode": None}
+            self._buttons[label] = pn.widgets.FileDownload(
+                callback=fetch, label=label, filename=filename, **options
+            )
+        self._buttons[label].filename = filename
+        return self._buttons[label]
+
+    # These take what is on show now, and return the slow part.
+
+    def _table(self, table: str) -> Callable[[], bytes]:
+        scene = self._scene
+        return lambda: scene.to_csv(table).encode()
+
+    def _figure(self, suffix: str) -> Callable[[], bytes]:
+        return partial(render, self._scene.charts, suffix, zoom=self._state.zoom)
+
+    def _script(self) -> Callable[[], bytes]:
+        return write_script(self._state).encode

@@ -1,0 +1,195 @@
+"""The page: it lays out the parts, and redraws them when the state changes."""
+
+import logging
+import re
+from collections.abc import Callable
+from functools import partial
+from html import escape
+from typing import Any
+
+import panel as pn
+
+from ddcore.errors import InputError, SolverError
+
+from ..figures import style
+from ..figures.chart import Chart
+from ..models.calls import evaluate
+from ..models.controls import CONTROLS, VIEWS
+from ..models.demos import demos
+from ..models.link import write_query
+from ..models.state import State
+from ..models.studies import SLOW_VIEWS, calls_for
+from .background import in_background
+from .browser import Address, Markup, asset
+from .downloads import Downloads
+from .plot import Box, LivePlot
+from .scenes import Scene, scene_for
+from .sidebar import Sidebar, pick_distance
+from .uploads import UploadPanel
+from .widgets import place, styled
+
+_log = logging.getLogger(__name__)
+# A number with its unit, to set in bold and keep on one line.
+_QUANTITY = re.compile(
+    r"(?<![\w-])[\d.]+(?:(?:×10)?[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)?(?: cm²| [GM]eV|×(?!10))|\blost"
+)
+
+
+class Page:
+    """One visitor's page. Without `navigation` it stays on the state's view."""
+
+    def __init__(self, state: State, *, navigation: bool, served: bool) -> None:
+        self._state = state
+        self._plots: list[LivePlot] = []
+        self._uploads: UploadPanel | None = None
+        self._drawn: dict[str, Any] = {}
+        self._waiting = False
+        self._demo = ("", "")  # what to notice, and the view in which that holds
+        self._sidebar = Sidebar(state, self.complain)
+        self._downloads = Downloads(state)
+        self._notice, self._extra, self._caption = Markup(), Markup(), Markup()
+        self._extra.param.watch(lambda event: pick_distance(state, event.new[0]), "picked")
+        self._address = Address(width=0, height=0, margin=0)
+
+        self._tabs = Markup(styles={"flex": "1"})
+        self._tabs.param.watch(lambda event: state.set(view=event.new[0]), "picked")
+        options = {"Demos…": "", **{title: title for title in demos()}}
+        self._demos = pn.widgets.Select(options=options, **styled("demos"))
+        self._demos.param.watch(self._open_demo, "value")
+
+        self._side, self._grid = _box("side"), _box("grid")
+        self._main = _box("main", self._notice, self._grid, self._extra, self._caption)
+        self._main.append(self._downloads.layout)
+        self.layout = _box("page", _box("body", self._side, self._main))
+        self.layout.css_classes += ["served" if served else "embedded"]
+        if navigation:
+            self.layout.insert(0, _box("header", self._tabs, self._demos))
+        if served:
+            self.layout.append(self._address)
+        state.param.watch(lambda *_: self._changed(), [*CONTROLS, "own"], precedence=1)
+        self._changed()
+
+    def complain(self, message: str) -> None:
+        """Show what was wrong with an input, until the next change."""
+        self._notice.show_html(f'<p class="problem" role="alert">{escape(message)}</p>')
+
+    def _changed(self) -> None:
+        now = {**self._state.values(), "own": self._state.own}
+        if now != self._drawn:
+            self._drawn = now
+            self._redraw()
+
+    def _redraw(self) -> None:
+        if self._state.view not in SLOW_VIEWS:
+            self._show(lambda: evaluate(calls_for(self._state)))
+        elif not self._waiting:
+            # One job at a time: whatever changes meanwhile is merged into the next.
+            self._waiting, asked = True, self._drawn
+            snapshot = self._state.copy()
+            self._grid.css_classes = [*self._grid.css_classes, "waiting"]
+            self._show_controls()
+            in_background(
+                lambda: evaluate(calls_for(snapshot)), partial(self._arrived, asked, snapshot)
+            )
+
+    def _arrived(self, asked: dict[str, Any], snapshot: State, results: Callable[[], Any]) -> None:
+        self._waiting = False
+        if snapshot.view == self._state.view:
+            self._show(results, snapshot)
+        if asked is not self._drawn:
+            self._redraw()
+
+    def _show(self, results: Callable[[], Any], snapshot: State | None = None) -> None:
+        state, problem = snapshot or self._state, ""
+        try:
+            scene = (
+                self._upload_panel().scene if state.view == "data" else scene_for(state, results())
+            )
+        except (InputError, SolverError) as error:
+            scene, problem = Scene(), str(error)
+        except Exception:
+            _log.exception("Could not draw %s", write_query(state))
+            scene, problem = Scene(), "This setting could not be computed; the log has the details."
+        with pn.io.hold():
+            self._show_scene(scene)
+            self._show_controls()
+            if problem:
+                self.complain(problem)
+            else:
+                text, view = self._demo
+                hint = f'<p class="demo">{escape(text)}</p>' if view == state.view else ""
+                self._notice.show_html(hint)
+        pn.io.push_notebook(self.layout)  # without it, a notebook's plots stay as they were
+
+    def _show_scene(self, scene: Scene) -> None:
+        while len(self._plots) < len(scene.charts):
+            self._plots.append(LivePlot(self._clicked, partial(self._zoomed, len(self._plots))))
+        for position, (plot, chart) in enumerate(zip(self._plots, scene.charts, strict=False)):
+            plot.draw(chart, self._state.zoom.get(position))
+        place(self._grid, [plot.layout for plot in self._plots[: len(scene.charts)]])
+        self._grid.css_classes = ["grid"] if scene.charts else ["grid", "empty"]
+        self._sidebar.follow(scene.sliders)
+        self._extra.show_html(scene.html)
+        self._caption.show_html(_caption(scene, bool(self._state.own)))
+        self._downloads.layout.visible = bool(scene.charts) and self._state.view != "data"
+        self._downloads.offer(scene)
+
+    def _show_controls(self) -> None:
+        view = self._state.view
+        self._tabs.show_html(_tabs(view))
+        self._address.query = [write_query(self._state)]
+        if view == "data":
+            self._upload_panel().refresh()
+        self._sidebar.refresh()
+        place(self._side, [self._upload_panel().layout if view == "data" else self._sidebar.layout])
+        self._side.visible = view != "method"
+
+    def _upload_panel(self) -> UploadPanel:
+        if self._uploads is None:
+            self._uploads = UploadPanel(self._state, self._redraw, self.complain)
+        return self._uploads
+
+    def _clicked(self, chart: Chart, x: float, y: float) -> None:
+        if chart.kind in ("limits", "signal", "map") and self._state.view != "data":
+            _, per_gev = style.mass_unit(self._state.experiment_for(self._state.experiment))
+            point = {"mass": x / per_gev, **({"cross_section": y} if chart.kind == "map" else {})}
+            try:
+                self._state.set(**{name: float(f"{value:.3g}") for name, value in point.items()})
+            except InputError as error:
+                self.complain(str(error))
+
+    def _zoomed(self, position: int, box: Box | None) -> None:
+        zoom = {**self._state.zoom, position: box}
+        self._state.zoom = {plot: ranges for plot, ranges in zoom.items() if ranges}
+
+    def _open_demo(self, event: Any) -> None:
+        if event.new:
+            demo = demos()[event.new]
+            self._demo = (f"{event.new}. {demo.notice}", demo.state.get("view", "limits"))
+            self._state.restore(**demo.state)
+            self._demos.value = ""  # so that the same demo can be opened again
+            self._redraw()
+
+
+def _box(role: str, *objects: Any) -> pn.Column:
+    return pn.Column(
+        *objects, css_classes=[role], stylesheets=[asset("page.css")], margin=0, sizing_mode=None
+    )
+
+
+def _tabs(chosen: str) -> str:
+    tabs = "".join(
+        f'<button data-pick="{view}" aria-current="{str(view == chosen).lower()}">{label}</button>'
+        for label, view in VIEWS.items()
+    )
+    return f"<nav><h1>ddcore</h1>{tabs}</nav>"
+
+
+def _caption(scene: Scene, has_uploads: bool) -> str:
+    sentence = _QUANTITY.sub(r"<b>\g<0></b>", escape(scene.sentence, quote=False))
+    small_print = [*scene.small_print]
+    if has_uploads:
+        small_print.append("The address of this page leaves out what you uploaded.")
+    parts = [f'<p class="sentence">{sentence}</p>'] if sentence else []
+    parts += [f'<p class="warning">{escape(text)}</p>' for text in scene.warnings]
+    return "".join([*parts, f'<p class="small">{escape(" ".join(small_print))}</p>'])

@@ -1,0 +1,211 @@
+"""A Bokeh figure that is built once, and then only gets new data from charts."""
+
+from collections.abc import Callable
+from html import escape
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh import events, models
+from bokeh.core.properties import value
+from bokeh.plotting import figure
+
+from ..figures import style
+from ..figures.chart import Area, Axis, Chart, Line
+from .browser import Markup, asset
+
+Box = tuple[float, ...]  # left, right, bottom, top
+
+_FONT = "system-ui, sans-serif"
+_MOST_HOVER_POINTS = 125
+_TOOLTIP = '<div style="white-space: pre; font: 13px/1.5 system-ui, sans-serif">@text</div>'
+_COLUMNS = {
+    "areas": ("xs", "ys", "color", "opacity"),
+    "lines": ("xs", "ys", "color", "dash", "width", "label"),
+    "markers": ("x", "y", "color", "text", "align", "offset"),
+    "cursor": ("x",),
+    "hover": ("x", "y", "text"),
+}
+
+
+class LivePlot:
+    """Draws one chart after another.
+
+    `clicked` is told the chart and the point of a click, and `zoomed` the ranges on show, or None
+    once they are the chart's own again.
+    """
+
+    def __init__(
+        self, clicked: Callable[[Chart, float, float], None], zoomed: Callable[[Box | None], None]
+    ) -> None:
+        self.chart: Chart | None = None
+        self._box: Box | None = None
+        self._zoomed = zoomed
+        self._sources = {
+            name: models.ColumnDataSource({column: [] for column in columns}, name=name)
+            for name, columns in _COLUMNS.items()
+        }
+        self._figure = _empty_figure(self._sources)
+        self._figure.on_event(events.Tap, lambda e: self.chart and clicked(self.chart, e.x, e.y))
+        self._figure.on_event(events.RangesUpdate, self._moved)
+        self._heading = Markup()
+        self._pane = pn.pane.Bokeh(self._figure, sizing_mode="stretch_both", margin=0)
+        self.layout = pn.Column(
+            self._heading, self._pane, sizing_mode="stretch_both", margin=0, css_classes=["plot"],
+            stylesheets=[asset("page.css")],
+        )  # fmt: skip
+
+    def draw(self, chart: Chart, zoom: Box | None) -> None:
+        """Show a chart, over the ranges of `zoom` if there is one."""
+        previous, self.chart = self.chart, chart
+        for name, axis in (("x", chart.x), ("y", chart.y)):
+            if previous is None or getattr(previous, name) != axis:
+                self._set_axis(name, axis, getattr(previous, name, None))
+        self._frame(chart, zoom)
+        self._heading.show_html(_heading(chart))
+        self._fill("areas", [_area_row(chart, area) for area in chart.areas])
+        if self._fill("lines", [_line_row(chart, line) for line in chart.lines]):
+            self._sources["hover"].data = _hover(chart)
+        self._fill("markers", _marker_rows(chart))
+        self._fill("cursor", [] if chart.cursor is None else [(chart.cursor,)])
+
+    def _fill(self, name: str, rows: list[tuple[Any, ...]]) -> bool:
+        """Give a source new rows, and say whether they were new."""
+        source = self._sources[name]
+        data = {column: [row[i] for row in rows] for i, column in enumerate(_COLUMNS[name])}
+        same = all(
+            len(new) == len(old := source.data[column]) and all(map(np.array_equal, new, old))
+            for column, new in data.items()
+        )
+        if not same:
+            source.data = data
+        return not same
+
+    def _set_axis(self, name: str, axis: Axis, previous: Axis | None) -> None:
+        drawn = getattr(self._figure, f"{name}axis")[0]
+        drawn.axis_label = models.PlainText(axis.label)
+        if previous is None or previous.log != axis.log:
+            scale = models.LogScale() if axis.log else models.LinearScale()
+            setattr(self._figure, f"{name}_scale", scale)
+            drawn.ticker = (
+                models.LogTicker(num_minor_ticks=10) if axis.log else models.BasicTicker()
+            )
+            drawn.formatter = (
+                models.LogTickFormatter(min_exponent=4) if axis.log else models.BasicTickFormatter()
+            )
+            getattr(self._figure, f"{name}grid")[0].ticker = drawn.ticker
+        # Panning stops short of where clipping would show.
+        low, high = axis.widened(3 if name == "y" else 0.5)
+        getattr(self._figure, f"{name}_range").update(
+            bounds=(low if axis.log else 0, high), reset_start=axis.low, reset_end=axis.high
+        )
+
+    def _frame(self, chart: Chart, zoom: Box | None) -> None:
+        box = chart.frame(zoom)
+        if box != self._box:
+            self._box = box
+            self._figure.x_range.update(start=box[0], end=box[1])
+            self._figure.y_range.update(start=box[2], end=box[3])
+
+    def _moved(self, event: Any) -> None:
+        box = (event.x0, event.x1, event.y0, event.y1)
+        if self.chart is not None and all(isinstance(edge, int | float) for edge in box):
+            self._box = box
+            at_rest = np.allclose(box, self.chart.frame(None), rtol=1e-6, atol=0)
+            self._zoomed(None if at_rest else box)
+
+
+def _empty_figure(sources: dict[str, models.ColumnDataSource]) -> Any:
+    plot: Any = figure(
+        x_range=(1, 10), y_range=(1, 10), tools="pan,box_zoom,wheel_zoom,reset",
+        toolbar_location="right", sizing_mode="stretch_both", min_border_left=72,
+        min_border_top=6, min_border_right=8, outline_line_color="#c9ced6",
+    )  # fmt: skip
+    plot.toolbar.logo = None
+    plot.grid.grid_line_color = "#eceef2"
+    for axis in plot.axis:
+        axis.update(
+            axis_label_text_font=_FONT, axis_label_text_font_size="15px",
+            axis_label_text_font_style="normal", axis_label_text_color=style.INK,
+            major_label_text_font=_FONT, major_label_text_font_size="14px",
+            major_label_text_color=style.INK, axis_line_color=style.GREY,
+            major_tick_line_color=style.GREY, minor_tick_line_color="#c9ced6",
+        )  # fmt: skip
+    plot.patches(
+        "xs", "ys", source=sources["areas"], fill_color="color", fill_alpha="opacity",
+        line_color=None,
+    )  # fmt: skip
+    plot.vspan("x", source=sources["cursor"], line_color=style.GREY)
+    plot.multi_line(
+        "xs", "ys", source=sources["lines"], line_color="color", line_dash="dash",
+        line_width="width", line_join="round",
+    )  # fmt: skip
+    plot.scatter("x", "y", source=sources["markers"], size=11, color="color", line_color="white")
+    plot.text(
+        "x", "y", "text", source=sources["markers"], text_color="color", text_align="align",
+        x_offset="offset", text_baseline="middle", text_font=value(_FONT), text_font_size="14px",
+    )  # fmt: skip
+    anchor = plot.line("x", "y", source=sources["hover"], line_alpha=0)
+    plot.add_tools(
+        models.HoverTool(
+            renderers=[anchor], tooltips=_TOOLTIP, mode="vline", line_policy="nearest",
+            visible=False, limit=1,
+        )
+    )  # fmt: skip
+    return plot
+
+
+def _area_row(chart: Chart, area: Area) -> tuple[Any, ...]:
+    x = chart.x.clip(np.concatenate([area.x, area.x[::-1]]))
+    return x, chart.y.clip(np.concatenate([area.low, area.high[::-1]])), area.color, area.opacity
+
+
+def _line_row(chart: Chart, line: Line) -> tuple[Any, ...]:
+    x, y = chart.x.clip(line.x), chart.y.clip(line.y)
+    return x, y, line.color, line.dash, line.width, line.label
+
+
+def _marker_rows(chart: Chart) -> list[tuple[Any, ...]]:
+    sides = {"left": ("right", -10), "right": ("left", 10)}
+    return [
+        (m.x, float(chart.y.clip(m.y)), m.color, m.text, *sides[chart.text_side(m)])
+        for m in chart.markers
+    ]
+
+
+def _hover(chart: Chart) -> dict[str, Any]:
+    """Return the true values of the labelled curves that share the first one's x, as text."""
+    labelled = [line for line in chart.lines if line.label]
+    if not labelled:
+        return {column: [] for column in _COLUMNS["hover"]}
+    x = labelled[0].x
+    every = slice(None, None, -(-len(x) // _MOST_HOVER_POINTS))
+    rows = [[f"{style.scientific(at)} {chart.x.unit}" for at in x[every].tolist()]]
+    for line in labelled:
+        if line.x is x:
+            rows.append([f"{line.label}: {_reading(chart.y, y)}" for y in line.y[every].tolist()])
+    height = np.full(len(x[every]), chart.y.at_fraction(0.75))
+    return {"x": x[every], "y": height, "text": ["\n".join(row) for row in zip(*rows, strict=True)]}
+
+
+def _reading(axis: Axis, y: float) -> str:
+    if y == np.inf:
+        return axis.infinite
+    times = " × " if axis.unit[:1].isdigit() else " "
+    return f"{style.scientific(y)}{times}{axis.unit}"
+
+
+def _heading(chart: Chart) -> str:
+    keys = [
+        f'<i class="{item.dash}" style="border-color:{item.color}"></i>{escape(item.label)}'
+        if isinstance(item, Line)
+        else f'<i class="area" style="background:{item.color};opacity:{opacity:.2f}"></i>'
+        + escape(item.label)
+        for item, opacity in chart.legend
+    ]
+    legend = "".join(f"<span>{key}</span>" for key in keys)
+    if chart.scale:
+        cells = zip(chart.scale.colors, chart.scale.ticks, strict=True)
+        steps = "".join(f'<b style="border-color:{c}">{escape(tick)}</b>' for c, tick in cells)
+        legend += f'<div class="scale"><span>{escape(chart.scale.label)}</span>{steps}</div>'
+    return f'<h2>{escape(chart.title)}</h2><div class="legend">{legend}</div>'

@@ -1,0 +1,135 @@
+"""Results in words, as plain text."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from ddcore.analyses.eta import EtaBand
+from ddcore.analyses.limits import Band
+from ddcore.analyses.robustness import Escape
+from ddcore.analyses.signal import MaxSignal
+from ddcore.checks import Array
+from ddcore.experiments import Experiment
+
+from ..figures.style import ball_text, halo_text, mass_text, mass_unit, scientific
+
+
+def of_limit(band: Band) -> str:
+    """Return what a band at one mass means."""
+    reference, weakest, strongest = band.reference[0], band.conservative[0], band.aggressive[0]
+    at, name = f"At {mass_text(band.experiment, band.masses[0])}", band.experiment.label
+    halo, ball = halo_text(band.halo), ball_text(band.measure, band.delta)
+    if np.isinf(strongest):
+        return f"{at}, {name} has no limit: no halo with {ball} has particles that it can see."
+    if np.isinf(reference):
+        return (
+            f"{at}, {name} has no limit for the {halo}, but a halo with {ball} can give one as "
+            f"strong as {scientific(strongest)} cm²."
+        )
+    start = f"{at}, halos with {ball} from the {halo}"
+    stronger = f"{scientific(strongest)} cm² ({_factor(reference / strongest)} stronger)"
+    if np.isinf(weakest):
+        return (
+            f"{start} can hide every particle from {name}: its limit of {scientific(reference)} "
+            f"cm² is lost, though others tighten it to {stronger}."
+        )
+    return (
+        f"{start} move the {name} limit of {scientific(reference)} cm² anywhere from {stronger} "
+        f"to {scientific(weakest)} cm² ({_factor(weakest / reference)} weaker)."
+    )
+
+
+def of_measures(bands: Mapping[str, Band]) -> str:
+    """Return how far each measure lets the limit at one mass weaken."""
+    first = next(iter(bands.values()))
+    at = f"At {mass_text(first.experiment, first.masses[0])}"
+    if np.isinf(first.reference[0]):
+        return f"{at}, {first.experiment.label} has no limit for the {halo_text(first.halo)}."
+    parts = [
+        f"{'lost' if np.isinf(weaker) else _factor(weaker) + ' weaker'} under {measure}"
+        for measure, weaker in (
+            (band.measure.label, band.conservative[0] / band.reference[0])
+            for band in bands.values()
+        )
+    ]
+    return f"{at}, the limit of {scientific(first.reference[0])} cm² is at worst {listed(parts)}."
+
+
+def of_eta(band: EtaBand, inside: int, total: int) -> str:
+    """Return how many known halos a ball holds."""
+    return (
+        f"{inside} of these {total} halos have {ball_text(band.measure, band.delta)} from the "
+        f"{halo_text(band.halo)}. Click a distance to use it as Δ."
+    )
+
+
+def of_signal(result: MaxSignal, at_mass: MaxSignal, claim: float) -> str:
+    """Return at which masses a claimed signal is compatible with the null result."""
+    null = result.null.label
+    if result.exposure_factor != 1:
+        null += f" at {scientific(result.exposure_factor)}× its exposure"
+    where = _ranges(result.signal, result.masses, result.events >= claim) or "at no mass shown"
+    events = at_mass.events[0]
+    if at_mass.excluded[0]:
+        here = "this cross section is excluded for every such halo"
+    else:
+        here = "there is no bound" if np.isinf(events) else f"the most is {scientific(events)}"
+    return (
+        f"For halos with {ball_text(result.measure, result.delta)}, {scientific(claim)} events in "
+        f"{result.signal.label} are compatible with nothing in {null} {where}. "
+        f"At {mass_text(result.signal, at_mass.masses[0])} {here}."
+    )
+
+
+def of_escape(point: Escape) -> str:
+    """Return the escape distance of one model."""
+    mass = mass_text(point.experiments[0], point.masses[0])
+    model = f"{scientific(point.cross_section[0])} cm² at {mass}"
+    names, halo = listed(each.label for each in point.experiments), halo_text(point.halo)
+    distance, breakdown = point.distance[0], point.breakdown[0]
+    if distance == 0:
+        return f"{model} is allowed by {names} for the {halo} itself."
+    if np.isinf(distance):
+        return f"{model} is excluded by {names} for every halo that this measure can reach."
+    needed = ball_text(point.measure, distance).replace("≤", "≥")
+    lost = f"; from {scientific(breakdown)} the limit is lost" if np.isfinite(breakdown) else ""
+    return f"To evade {names}, {model} needs a halo with {needed} from the {halo}{lost}."
+
+
+def of_recasts(experiments: Iterable[Experiment]) -> list[str]:
+    """Return how far each experiment's recast can be trusted."""
+    sentences = []
+    for each in experiments:
+        if each.trusted_range:
+            low, high = (mass_text(each, mass) for mass in each.trusted_range)
+            sentences.append(
+                f"The {each.label} recast follows the published limit within a factor 2 "
+                f"from {low} to {high}."
+            )
+        sentences.append(each.caveat)
+    return list(dict.fromkeys(filter(None, sentences)))
+
+
+def of_gap(what: str, gaps: Array) -> str:
+    """Return how well an optimum is proven."""
+    return f"{what} proven to {scientific(max(float(gaps.max()), 1e-12), 1)} (relative gap)."
+
+
+def listed(words: Iterable[str]) -> str:
+    """Return 'a, b and c'."""
+    *rest, last = words
+    return f"{', '.join(rest)} and {last}" if rest else last
+
+
+def _factor(ratio: float) -> str:
+    return f"{scientific(ratio, 3 if ratio < 2 else 2)}×" if ratio < 1e4 else "over 10⁴×"
+
+
+def _ranges(experiment: Experiment, masses: Array, chosen: np.ndarray) -> str:
+    if chosen.all():
+        return "at every mass shown"
+    unit, per_gev = mass_unit(experiment)
+    runs = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2) - [0, 1]
+    ends = [[scientific(mass * per_gev, 2) for mass in masses[run]] for run in runs]
+    parts = [f"near {low}" if low == high else f"from {low} to {high}" for low, high in ends]
+    return f"{listed(parts)} {unit}" if parts else ""
