@@ -13,8 +13,8 @@ from ddcore.checks import Array
 from ddcore.constants import ELECTRON_MASS_EV, LIGHT_SPEED_KM_S, MAX_SPEED_KM_S
 from ddcore.errors import InputError
 from ddcore.responses.base import Acceptance, Interaction, Recoil
-from ddcore.responses.electron_cells import counted_ranges, make_cells
-from ddcore.responses.electron_integral import Continuum, Resonance
+from ddcore.responses.electron_cells import Cells, make_cells
+from ddcore.responses.electron_integral import Continuum, Resonance, lightest_mass
 from ddcore.responses.electron_target import ElectronTarget
 from ddcore.responses.silicon import Silicon
 from ddcore.responses.xenon import Xenon
@@ -65,11 +65,11 @@ class ElectronScattering(Interaction):
     def rates(self, target: str, acceptance: Acceptance, masses: Array, speeds: Array) -> Array:
         """Return events per kg·day for 1 cm² and 1 GeV/cm³, shaped (masses, bins, speeds)."""
         self._check(target, acceptance, np.max(speeds, initial=0))
-        ranges = _ranges(target, acceptance)
-        rates = np.zeros((len(masses), len(ranges), len(speeds)))
+        bins = len(_cells(target, acceptance))
+        rates = np.zeros((len(masses), bins, len(speeds)))
         speeds = np.asarray(speeds) / LIGHT_SPEED_KM_S
         masses_ev = np.minimum(masses, _HEAVIEST / _EV_PER_GEV) * _EV_PER_GEV
-        for index in range(len(ranges)):
+        for index in range(bins):
             for part in _parts(target, acceptance, index, self.power):
                 for row, mass in zip(rates[:, index], masses_ev, strict=True):
                     # No particle deposits more than its kinetic energy.
@@ -83,10 +83,9 @@ class ElectronScattering(Interaction):
         """Return the mass in GeV below which `speed` (km/s) gives no signal; inf if none does."""
         self._check(target, acceptance, speed)
         masses = [
-            part.lightest_mass(speed / LIGHT_SPEED_KM_S)
-            for index in range(len(_ranges(target, acceptance)))
-            for part in _parts(target, acceptance, index, self.power)
-            if speed > 0
+            lightest_mass(TARGETS[target], cells, speed / LIGHT_SPEED_KM_S)
+            for cells in _cells(target, acceptance)
+            if cells and speed > 0
         ]
         return min(masses, default=math.inf) / _EV_PER_GEV
 
@@ -105,9 +104,9 @@ class ElectronScattering(Interaction):
             )
 
 
-@lru_cache(maxsize=64)
-def _ranges(target: str, acceptance: Acceptance) -> tuple[tuple[float, float] | None, ...]:
-    return tuple(counted_ranges(acceptance, target, TARGETS[target].edges))
+@lru_cache(maxsize=32)
+def _cells(target: str, acceptance: Acceptance) -> tuple[Cells | None, ...]:
+    return make_cells(acceptance, target, TARGETS[target].edges)
 
 
 def _size(parts: _Parts) -> int:
@@ -117,14 +116,11 @@ def _size(parts: _Parts) -> int:
 @cached(LRUCache(_CACHE_BYTES, getsizeof=_size), lock=threading.Lock())
 def _parts(target: str, acceptance: Acceptance, index: int, power: int) -> _Parts:
     """Return the integrals that add up to the rate in one bin."""
-    material, counted = TARGETS[target], _ranges(target, acceptance)[index]
-    if counted is None:
+    cells = _cells(target, acceptance)[index]
+    if cells is None:
         return ()
-    cells = make_cells(acceptance, target, index, counted, material.edges)
-    line = material.line()
-    resonance = Resonance.build(line, cells, power) if line else None
-    continuum = Continuum.build(material, cells, power)
-    return (continuum, resonance) if resonance else (continuum,)
+    parts = (kind.build(TARGETS[target], cells, power) for kind in (Continuum, Resonance))
+    return tuple(part for part in parts if part)
 
 
 ELECTRON_INTERACTIONS: dict[str, Interaction] = {

@@ -1,6 +1,5 @@
-"""Cut the deposits that one bin counts into cells, with an edge at every jump."""
+"""Cut the deposits that each bin counts into cells, with an edge at every jump."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +10,8 @@ from ddcore.responses.base import Acceptance
 _WIDEST_CELL = 0.01  # in ln E
 # Cells shrink towards a threshold, because a slow stream reaches only the first few of them.
 _THRESHOLD_STEPS = np.geomspace(1e-6, 6 * _WIDEST_CELL, 70)
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
+_NODES = (1 + np.polynomial.legendre.leggauss(2)[0]) / 2
+_BISECTIONS = 25
 _TURNS = 5
 
 
@@ -30,49 +30,37 @@ class Cells:
         return self.edges[np.searchsorted(variation, shares * variation[-1])]
 
 
-def counted_ranges(
+def make_cells(
     acceptance: Acceptance, element: str, jumps: tuple[float, ...]
-) -> list[tuple[float, float] | None]:
-    """Return each bin's least and greatest counted deposit within the target's `jumps`."""
+) -> tuple[Cells | None, ...]:
+    """Return each bin's cells between the first and the last of a target's `jumps`.
+
+    A bin that counts nothing there has None. An acceptance answers for all its bins at once, so
+    the bins share their edges and their calls to it.
+    """
     low = max(min(acceptance.breakpoints, default=0), jumps[0])
     high = min(max(acceptance.breakpoints, default=0), jumps[-1])
     if low >= high:
-        return [None] * len(acceptance(np.array([low]), element))
-    edges = _edges(low, high, acceptance.breakpoints)
-    # Probes just inside both ends of each cell see on which side of a jump the counting is.
-    probes = (edges[:-1, None] + np.diff(edges)[:, None] * [1e-6, 0.5, 1 - 1e-6]).ravel()
-    ranges: list[tuple[float, float] | None] = []
-    for index, chances in enumerate(acceptance(probes, element)):
-        counted = np.flatnonzero(chances > 0)
-        if not counted.size:
-            ranges.append(None)
-            continue
-        first = counted[0]
-        start = edges[first // 3]
-        if first % 3:
-            start = _onset(acceptance, element, index, probes[first - 1], probes[first])
-        ranges.append((float(start), float(edges[counted[-1] // 3 + 1])))
-    return ranges
+        return (None,) * len(acceptance(np.array([low]), element))
+    shared = _divide(np.unique(np.clip([*acceptance.breakpoints, *jumps], low, high)))
+    edges = [
+        np.unique(np.clip([*shared, start, *start * (1 + _THRESHOLD_STEPS)], start, end))
+        for start, end in zip(*_counted_ranges(acceptance, element, shared), strict=True)
+    ]
+    nodes = [own[:-1, None] + np.diff(own)[:, None] * _NODES for own in edges]
+    energies = np.unique(np.concatenate([low, *nodes], axis=None))
+    chances = [
+        row[np.searchsorted(energies, own)].mean(axis=1)
+        for row, own in zip(acceptance(energies, element), nodes, strict=True)
+    ]
+    return tuple(
+        Cells(read_only(own), read_only(means)) if means.any() else None
+        for own, means in zip(edges, chances, strict=True)
+    )
 
 
-def make_cells(
-    acceptance: Acceptance,
-    element: str,
-    index: int,
-    counted: tuple[float, float],
-    jumps: tuple[float, ...],
-) -> Cells:
-    """Return the cells of bin `index` over its `counted` range."""
-    low, high = counted
-    edges = _edges(low, high, (*acceptance.breakpoints, *jumps, *low * (1 + _THRESHOLD_STEPS)))
-    nodes = edges[:-1, None] + np.diff(edges)[:, None] * (1 + _NODES) / 2
-    chances = acceptance(nodes.ravel(), element)[index].reshape(nodes.shape) @ _WEIGHTS / 2
-    return Cells(read_only(edges), read_only(chances))
-
-
-def _edges(low: float, high: float, required: tuple[float, ...]) -> Array:
-    """Return the required edges within a range, with the wide gaps divided evenly in ln E."""
-    fixed = np.unique(np.clip([low, high, *required], low, high))
+def _divide(fixed: Array) -> Array:
+    """Return the `fixed` edges, with the wide gaps between them divided evenly in ln E."""
     parts = np.ceil(np.log(fixed[1:] / fixed[:-1]) / _WIDEST_CELL).clip(min=1)
     places = np.append(0, np.cumsum(parts)).astype(int)
     edges = np.exp(np.interp(np.arange(places[-1] + 1), places, np.log(fixed)))
@@ -80,10 +68,20 @@ def _edges(low: float, high: float, required: tuple[float, ...]) -> Array:
     return edges
 
 
-def _onset(acceptance: Acceptance, element: str, index: int, below: float, above: float) -> float:
-    """Find where a chance that is zero at `below` starts to rise, away from any breakpoint."""
-    while not math.isclose(below, above, rel_tol=1e-12):
-        trials = np.linspace(below, above, 65)
-        first = max(int(np.argmax(acceptance(trials, element)[index] > 0)), 1)
-        below, above = trials[first - 1], trials[first]
-    return below
+def _counted_ranges(acceptance: Acceptance, element: str, edges: Array) -> tuple[Array, Array]:
+    """Return where each bin starts and stops counting; the two are equal if it never does."""
+    # Probes just inside both ends of each cell see on which side of a jump the counting is.
+    probes = (edges[:-1, None] + np.diff(edges)[:, None] * [1e-6, 0.5, 1 - 1e-6]).ravel()
+    counted = acceptance(probes, element) > 0
+    first = counted.argmax(axis=1)
+    starts, ends = edges[first // 3], edges[-1 - counted[:, ::-1].argmax(axis=1) // 3]
+
+    # A chance can also rise from zero away from any breakpoint.
+    if (bins := np.flatnonzero(first % 3)).size:
+        below, above = probes[first[bins] - 1], probes[first[bins]]
+        for _ in range(_BISECTIONS):
+            middle = (below + above) / 2
+            counts = acceptance(middle, element)[bins, np.arange(bins.size)] > 0
+            below, above = np.where(counts, below, middle), np.where(counts, middle, above)
+        starts[bins] = below
+    return starts, np.where(counted.any(axis=1), ends, starts)

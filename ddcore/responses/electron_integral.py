@@ -16,7 +16,7 @@ import numpy as np
 from ddcore.checks import Array, read_only
 from ddcore.constants import ELECTRON_MASS_EV, FINE_STRUCTURE
 from ddcore.responses.electron_cells import Cells
-from ddcore.responses.electron_target import ElectronTarget, Line
+from ddcore.responses.electron_target import ElectronTarget
 
 REFERENCE_MOMENTUM_EV = FINE_STRUCTURE * ELECTRON_MASS_EV
 
@@ -69,12 +69,6 @@ class Continuum:
         blocks = range(0, speeds.size, _BLOCK)
         return np.concatenate([self._integrate(mass, speeds[at : at + _BLOCK]) for at in blocks])
 
-    def lightest_mass(self, speed: float) -> float:
-        """Return the mass below which the integral is zero."""
-        energy = self.edges[0]
-        momentum = np.clip(2 * energy / speed, *self.target.reach(energy))
-        return _lightest_mass(np.array([momentum]), np.array([energy]), speed)
-
     def _integrate(self, mass: float, speeds: Array) -> Array:
         lower, upper = momentum_limits(self.kinks[:, None], mass, speeds)
         ceiling, *crossings = self.target.crossings(mass, speeds)
@@ -118,8 +112,10 @@ class Resonance:
     running: Array
 
     @classmethod
-    def build(cls, line: Line, cells: Cells, power: int) -> "Resonance | None":
-        """Tabulate the part of a line that one bin counts, if there is any."""
+    def build(cls, target: ElectronTarget, cells: Cells, power: int) -> "Resonance | None":
+        """Tabulate the part of the target's line that one bin counts, if there is any."""
+        if (line := target.line()) is None:
+            return None
         low, high = max(cells.edges[0], line.energies[0]), min(cells.edges[-1], line.energies[-1])
         if low >= high:
             return None
@@ -139,12 +135,13 @@ class Resonance:
         upper = np.interp(speeds, needed[turn:], self.running[turn:])
         return upper - np.interp(speeds, needed[turn::-1], self.running[turn::-1])
 
-    def lightest_mass(self, speed: float) -> float:
-        """Return the mass below which the integral is zero."""
-        return _lightest_mass(self.momenta, self.energies, speed)
 
-
-def _lightest_mass(momenta: Array, energies: Array, speed: float) -> float:
-    """Return the least mass that can make one of the given pairs of momentum and deposit."""
+def lightest_mass(target: ElectronTarget, cells: Cells, speed: float) -> float:
+    """Return the mass below which a speed gives no signal in one bin; inf if none gives any."""
+    energies = cells.edges[:1]
+    momenta = np.clip(2 * energies / speed, *target.reach(energies[0]))
+    if resonance := Resonance.build(target, cells, power=0):
+        energies = np.append(energies, resonance.energies)
+        momenta = np.append(momenta, resonance.momenta)
     spare = momenta * speed - energies
     return float(np.min(momenta[spare > 0] ** 2 / (2 * spare[spare > 0]), initial=np.inf))
