@@ -20,6 +20,8 @@ MAX_STREAMS = 20_000
 MAX_NUMBERS = 5_000_000  # rows × streams: some minutes' work
 _ATTEMPTS = 8
 _CANCELLATION = 1e-9  # of |R|·x: Clarabel's precision where terms of both signs cancel
+_FLOOR = 1e-2  # the least scale of a stream, as a share of the mean weight or of the optimum
+_PULLS = (0.0, *np.logspace(-12, -4, 17))  # shares of `start` to mix in, until weights are allowed
 STATS: list = []
 
 
@@ -68,7 +70,7 @@ class ConicRegion(Region):
         return ConicRegion(problem, self._objective, try_exact=self._try_exact)
 
     def _first_scale(self) -> Array:
-        return np.maximum(self._problem.reference, FLOOR * self._typical)
+        return np.maximum(self._problem.reference, _FLOOR * self._typical)
 
     def _value(self, program: Program, row: Array, weights: Array) -> float:
         """Return the objective, or NaN if the weights are not allowed."""
@@ -85,9 +87,8 @@ class ConicRegion(Region):
             if answer.status in (cp.INFEASIBLE, cp.INFEASIBLE_INACCURATE):
                 raise InfeasibleError(self._why_infeasible())
             if answer.weights is not None:
-                for weights in self._polished(answer.weights, nothing):
-                    if not np.isnan(self._value(program, nothing, weights)):
-                        return weights
+                for _, weights in self._polish(program, nothing, answer.weights):
+                    return weights
         raise SolverError(
             "The conic engine found no weights that meet all the constraints, nor a proof that "
             "there are none; they may leave too little room, so loosen one."
@@ -125,7 +126,7 @@ class ConicRegion(Region):
         unit = size @ program.scale + abs(np.nan_to_num(program.term(self.start))) or 1.0
         best, best_value = self.start, self._value(program, row, self.start)
         for attempt in range(_ATTEMPTS):
-            answer = program.solve(row, unit, **SETTINGS[attempt % len(SETTINGS)])
+            answer = program.solve(row, unit, attempt)
             if answer.status == cp.UNBOUNDED and not linear:
                 raise InputError(
                     "The objective has no finite optimum under these constraints; add a ball or "
@@ -134,8 +135,7 @@ class ConicRegion(Region):
             if answer.weights is None:
                 program = Program(problem, self._objective, np.sqrt(program.scale * self._typical))
                 continue
-            for weights in self._polished(answer.weights, row):
-                value = self._value(program, row, weights)
+            for value, weights in self._polish(program, row, answer.weights):
                 if value < best_value or np.isnan(best_value):
                     best, best_value = weights, value
             bound = max(answer.bound, least)
@@ -148,36 +148,28 @@ class ConicRegion(Region):
             found = np.maximum(answer.weights, 0)
             if self._objective is None:
                 unit = max(size @ found, 1e-7 * unit)
-            floor = np.minimum(FLOOR * self._typical, FLOOR2 * unit / size / len(row))
+            floor = np.minimum(self._typical, unit / size / len(row)) * _FLOOR
             program = Program(problem, self._objective, np.maximum(found, floor))
         raise SolverError(
             f"The conic engine could not prove an optimum to {TOLERANCE:g}; try a less extreme "
             "delta, fewer streams, or one ball alone, which the exact engine solves."
         )
 
-    def _polished(self, found: Array, row: Array) -> Iterator[Array]:
-        """Yield ways to clear an interior-point answer of its last errors."""
+    def _polish(self, program: Program, row: Array, found: Array) -> Iterator[tuple[float, Array]]:
+        """Yield values and allowed weights that clear an interior-point answer of its errors."""
         problem = self._problem
-
-        def tidy(x: Array) -> Array:
-            high = np.where(problem.reachable, problem.high, 0)
-            x = np.clip(x, problem.low, high)
-            return np.clip(x / x.sum(), problem.low, high) if problem.normalised else x
-
-        weights = tidy(found)
-        yield weights
+        low, high = problem.low, np.where(problem.reachable, problem.high, 0)
         # Clarabel never reaches a weight of exactly 0, and so no optimum of exactly 0.
-        yield tidy(np.where(row > row[problem.reachable].min(), 0, weights))
-        for share in (1e-12, 1e-10, 1e-8, 1e-7, 1e-6, 1e-5, 1e-4):
-            mixed = np.clip(weights + share * (self.start - weights), problem.low, problem.high)
-            yield mixed
-            if problem.allows(mixed):
-                break
-
-
-FLOOR = 1e-2
-FLOOR2 = 1e-2
-SETTINGS = [{}, {"max_step_fraction": 0.8}]
+        emptied = np.where(row > row[problem.reachable].min(initial=np.inf), 0, found)
+        for weights, shares in ((emptied, _PULLS[:1]), (found, _PULLS)):
+            weights = np.clip(weights, low, high)
+            if problem.normalised:
+                weights /= weights.sum()
+            for share in shares:
+                pulled = np.clip(weights + share * (self.start - weights), low, high)
+                if not np.isnan(value := self._value(program, row, pulled)):
+                    yield value, pulled
+                    break
 
 
 def _refuse_impossible_bounds(problem: Problem) -> None:

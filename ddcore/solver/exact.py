@@ -1,7 +1,5 @@
 """The exact engine: one ball, many responses, and a check of every answer against its proof."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ddcore.checks import Array
@@ -9,12 +7,14 @@ from ddcore.errors import SolverError
 from ddcore.solver.measures.base import TINY, Centre, Mask, Measure, column
 from ddcore.solver.optimum import NEGLIGIBLE, TOLERANCE, Optimum
 
-Minimizer = Callable[[Array, Centre, Array], tuple[Array, Array]]
-
 _CHUNK = 2**15  # numbers per block of rows: it bounds the memory, and stays in the CPU's cache
 _FEASIBLE = 1e-9  # relative slack on D ≤ Δ and Σx = 1
 _ROUNDING = 2e-14  # of |R|·p + |R|·x: what double precision leaves undecided
 _UNDERFLOW = 1e-100  # of the reference's value: a smaller minimum counts as 0
+# First move each weight towards the reference by its last digits, so that a tiny optimum stays
+# tiny. Failing that, mix in the reference: a multiple of what convexity says is enough.
+_REPAIRS = [(digits, 0.0) for digits in (4e-16, 4e-15, 1e-13)]
+_REPAIRS += [(0.0, pull) for pull in (1.5, 4.0, 16.0, 256.0, 1e4, 1e9)]
 
 
 def minimize(measure: Measure, centre: Centre, rows: Array, delta: Array) -> Optimum:
@@ -38,11 +38,11 @@ def _minimize_block(
     # A power of two scales without rounding.
     exponent = np.maximum(np.frexp(np.abs(rows).max(axis=1))[1], -1000)
     rows = rows * column(np.ldexp(1.0, -exponent))
-    value, weights, bound, proven = _attempt(measure._minimize, measure, centre, rows, delta)
+    value, weights, bound, proven = _attempt(measure, centre, rows, delta, last=False)
     if not proven.all():
         again = np.flatnonzero(~proven)
         value[again], weights[again], bound[again], proven[again] = _attempt(
-            measure._minimize_slowly, measure, centre, rows[again], delta[again]
+            measure, centre, rows[again], delta[again], last=True
         )
     if not proven.all():
         raise SolverError(
@@ -54,17 +54,17 @@ def _minimize_block(
 
 
 def _attempt(
-    minimizer: Minimizer, measure: Measure, centre: Centre, rows: Array, delta: Array
+    measure: Measure, centre: Centre, rows: Array, delta: Array, *, last: bool
 ) -> tuple[Array, Array, Array, Mask]:
     """Return value, weights and bound, and whether they prove each other."""
-    p = centre.weights
+    p, minimizer = centre.weights, measure._minimize_slowly if last else measure._minimize
     if delta.all():
         weights, bound = minimizer(rows, centre, delta)
     else:
         weights, bound = np.tile(p, (len(rows), 1)), rows @ p
         if (moving := delta > 0).any():
             weights[moving], bound[moving] = minimizer(rows[moving], centre, delta[moving])
-    feasible = _pull_inside(weights, measure, centre, delta)
+    feasible = _pull_inside(weights, measure, centre, delta + last * measure._resolution(centre))
     feasible &= (np.abs(weights.sum(axis=1) - 1) <= _FEASIBLE) & (weights.min(axis=1) >= 0)
 
     value = np.vecdot(rows, weights)
@@ -79,13 +79,19 @@ def _attempt(
 def _pull_inside(weights: Array, measure: Measure, centre: Centre, delta: Array) -> Mask:
     """Undo in place the rounding that leaves weights outside a ball; say which rows are inside."""
     p, limit = centre.weights, delta * (1 + _FEASIBLE)
-    inside = measure._distance(weights, centre) <= limit
-    # Move each weight towards the reference by its last digits: a tiny optimum stays tiny.
-    for digits in (4e-16, 4e-15, 1e-13, 1e-11):
-        if inside.all():
-            return inside
-        outside = np.flatnonzero(~inside)
+    reached = measure._distance(weights, centre)
+    outside = np.flatnonzero(~(reached <= limit))
+    for digits, pull in _REPAIRS:
+        if not len(outside):
+            break
         x = weights[outside]
-        weights[outside] = x = np.clip(p, x * (1 - digits), x * (1 + digits) + TINY)
-        inside[outside] = measure._distance(x, centre) <= limit[outside]
+        if digits:
+            x = np.clip(p, x * (1 - digits), x * (1 + digits) + TINY)
+        else:
+            x += column(np.fmin(pull * (1 - delta[outside] / reached[outside]), 1)) * (p - x)
+        mended = measure._distance(x, centre) <= limit[outside]
+        weights[outside[mended]] = x[mended]
+        outside = outside[~mended]
+    inside = np.ones(len(weights), dtype=bool)
+    inside[outside] = False
     return inside

@@ -18,6 +18,21 @@ _SETTINGS = {
     "accept_unknown": True,  # the weights and the gap are judged, not Clarabel's word for them
     "use_quad_obj": False,
 }
+# Clarabel's regularisation of 1e-8 steadies exponential cones, but swamps the faint streams of others.
+_VARIANTS: list[dict[str, Any]] = [
+    {"static_regularization_constant": 1e-12},
+    {"static_regularization_constant": 1e-11, "equilibrate_enable": False},
+    {"static_regularization_constant": 1e-13, "max_step_fraction": 0.8},
+    {},
+]
+_EXPONENTIAL_VARIANTS: list[dict[str, Any]] = [
+    {"max_step_fraction": 0.9},
+    {"max_step_fraction": 0.8},
+    {"static_regularization_constant": 1e-12, "max_step_fraction": 0.8},
+    {},
+    {"static_regularization_constant": 1e-10, "max_step_fraction": 0.7},
+    {"static_regularization_constant": 1e-13, "max_step_fraction": 0.9},
+]
 
 
 class Answer(NamedTuple):
@@ -45,14 +60,15 @@ class Program:
             [*_linear_constraints(problem, y, scale), *_balls(problem, y, scale), *self._own],
         )
 
-    def solve(self, row: Array, unit: float, **settings: Any) -> Answer:
+    def solve(self, row: Array, unit: float, attempt: int = 0) -> Answer:
         """Minimise `row`·x plus the objective, whose optimum is expected near `unit` in size."""
         self._cost.value, self._weight.value = row * self.scale / unit, 1 / unit
-        options = _SETTINGS | settings
         data, chain, inverse = self._cvxpy.get_problem_data(
-            cp.CLARABEL, solver_opts=options, ignore_dpp=not self._cvxpy.is_dpp()
+            cp.CLARABEL, solver_opts=dict(_SETTINGS)
         )
-        raw = chain.solve_via_data(self._cvxpy, data, solver_opts=dict(options))
+        variants = _EXPONENTIAL_VARIANTS if data["dims"].exp else _VARIANTS
+        options = _SETTINGS | variants[attempt % len(variants)]
+        raw = chain.solve_via_data(self._cvxpy, data, solver_opts=options)
         solution = chain.invert(raw, inverse)
         if solution.status not in cp.settings.SOLUTION_PRESENT:
             return Answer(solution.status)

@@ -117,6 +117,10 @@ class Measure(ABC):
     def _conic(self, cp: Any, y: Any, scale: Array, centre: Centre, delta: float) -> list[Any]:
         """Return the constraints D(x, p) ≤ Δ in cvxpy (`cp`), for x = scale · y and y near 1."""
 
+    def _resolution(self, centre: Centre) -> float:
+        """Return the error in D that rounding the weights can cause and no repair can undo."""
+        return 0.0
+
     def _minimize_slowly(self, rows: Array, centre: Centre, delta: Array) -> tuple[Array, Array]:
         """Try again on rows that `_minimize` could not prove, if there is a surer way."""
         return self._minimize(rows, centre, delta)

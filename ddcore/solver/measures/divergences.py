@@ -49,8 +49,8 @@ class KullbackLeibler(Tilted):
 
     def _conic(self, cp: Any, y: Any, scale: Array, centre: Centre, delta: float) -> list[Any]:
         p = centre.weights
-        terms = cp.multiply(np.log(scale / p) - 1, y) - cp.entr(y) + p / scale
-        return [scale / delta @ terms <= 1]
+        total = scale * (np.log(scale / p) - 1) @ y - scale @ cp.entr(y) + p.sum()
+        return [total / delta <= 1]
 
     def _saturation(self, best: Array, rest: Array) -> Array:
         return np.log1p(rest / best)
@@ -187,16 +187,9 @@ class Hellinger(Tilted):
         return np.vecdot(change, change) / 2
 
     def _conic(self, cp: Any, y: Any, scale: Array, centre: Centre, delta: float) -> list[Any]:
-        # term ≥ ½ (√x − √p)² is (x − p)² ≤ 4 term (x + p − term), which loses no digits at small Δ.
-        unit, term, root = (
-            np.maximum(scale, centre.weights),
-            cp.Variable(len(scale)),
-            np.sqrt(min(delta, 1)),
-        )
-        x, p = cp.multiply(scale / unit, y), centre.weights / unit
-        rest = x + p - root**2 * term
-        cone = cp.SOC(term + rest, cp.vstack([(x - p) / root, term - rest]))
-        return [cone, root**2 / delta * unit @ term <= 1]
+        keep, p = centre.support, centre.filled.weights
+        overlap = np.sqrt(p * scale[keep]) @ cp.sqrt(y[keep])
+        return [((scale @ y + p.sum()) / 2 - overlap) / delta <= 1]
 
     def _saturation(self, best: Array, rest: Array) -> Array:
         return np.minimum(rest / (1 + np.sqrt(best)), 1)

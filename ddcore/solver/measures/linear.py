@@ -23,7 +23,8 @@ class L1(Measure):
         return np.abs(change, out=change).sum(axis=1)
 
     def _conic(self, cp: Any, y: Any, scale: Array, centre: Centre, delta: float) -> list[Any]:
-        return [scale / delta @ cp.abs(y - centre.weights / scale) <= 1]
+        unit = np.maximum(scale, centre.weights)
+        return [unit / delta @ cp.abs((cp.multiply(scale, y) - centre.weights) / unit) <= 1]
 
     def _minimize(self, rows: Array, centre: Centre, delta: Array) -> tuple[Array, Array]:
         p, budget = centre.weights, np.minimum(delta / 2, 1.0)
@@ -58,9 +59,8 @@ class LInfinity(Measure):
         return np.abs(change, out=change).max(axis=1)
 
     def _conic(self, cp: Any, y: Any, scale: Array, centre: Centre, delta: float) -> list[Any]:
-        change, room = y - centre.weights / scale, delta * centre.widths / scale
-        size = np.maximum(room, 1)
-        return [change / size <= room / size, -change / size <= room / size]
+        change = (cp.multiply(scale, y) - centre.weights) / (delta * centre.widths)
+        return [change <= 1, change >= -1]
 
     def _minimize(self, rows: Array, centre: Centre, delta: Array) -> tuple[Array, Array]:
         p, widths = centre.weights, centre.widths
@@ -76,9 +76,11 @@ class LInfinity(Measure):
         left_over = -change.sum(axis=1)
         room = np.where(column(left_over > 0), rise, fall) * (excess == 0)
         change += room * column(np.nan_to_num(np.clip(left_over / room.sum(axis=1), -1, 1)))
-        bound = (
-            np.minimum(rows, column(level)) @ p
-            + np.vecdot(np.maximum(excess, 0), p - fall)
-            + np.vecdot(np.minimum(excess, 0), rise)
+        # Σ (R − η)₊ (p − fall) − Σ (η − R)₊ (p + rise) + η, in the order that cancels least
+        above = np.maximum(excess, 0)
+        lowered = np.where(
+            level >= 0,
+            np.minimum(rows, column(level)) @ p + np.vecdot(above, p - fall),
+            rows @ p - np.vecdot(above, fall),
         )
-        return p + change, bound
+        return p + change, lowered + np.vecdot(excess - above, rise)

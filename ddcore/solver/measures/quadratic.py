@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ddcore.checks import Array
-from ddcore.solver.measures.base import TINY, Centre, Measure, column
+from ddcore.solver.measures.base import TINY, Centre, Measure, column, pick
 
 
 class L2(Measure):
@@ -82,9 +82,12 @@ def _minimize_in_ellipsoid(rows: Array, p: Array, w: Array, radius: Array) -> tu
         freed, cost = ((1 - kept) @ totals).T
         kept_w = kept * w
         room = kept_w.sum(axis=1)
-        mean = np.vecdot(kept_w, response) / room
-        offset = response - column(mean)
-        offset -= column(np.vecdot(kept_w, offset) / room)  # the rounding error of the mean
+        # Measured from the heaviest stream, a spread far below the mean keeps its digits.
+        origin = pick(response, kept_w.argmax(axis=1))
+        offset = response - column(origin)
+        shift = np.vecdot(kept_w, offset) / room
+        offset -= column(shift)
+        mean = origin + shift
         lift = freed / room
         spare = np.maximum(radius[index] ** 2 - cost - freed * lift, 0)
         t = np.sqrt(spare) / np.sqrt(np.maximum(np.vecdot(kept_w * offset, offset), TINY))
@@ -103,6 +106,6 @@ def _minimize_in_ellipsoid(rows: Array, p: Array, w: Array, radius: Array) -> tu
 
 def _bound(lowered: Array, p: Array, w: Array, radius: Array) -> Array:
     """Return the Cauchy–Schwarz bound, valid for any `lowered` ≤ R."""
-    offset = lowered - column(lowered @ w / w.sum())
+    offset = lowered - column(lowered[:, w.argmax()])
     offset -= column(offset @ w / w.sum())
     return lowered @ p - radius * np.sqrt(np.square(offset, out=offset) @ w)

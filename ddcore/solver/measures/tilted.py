@@ -13,6 +13,7 @@ from ddcore.solver.search import Rows, bisect, newton
 _LEAST_SCALE = 1e-120
 _GREATEST_SCALE = 1e30
 _SMALLEST_NORMAL = 1e-290
+_AS_GOOD_AS_EMPTY = 1e-40
 
 
 class Excess(NamedTuple):
@@ -70,12 +71,15 @@ class Tilted(Measure):
         has_empty = len(p) < rows.shape[1]
         excess = Excess(r, r.min(axis=1) if has_empty else np.zeros(len(r)), p)
         best = r == 0
-        saturated = delta >= self._saturation(best @ p, ~best @ p)
+        best_weight = best @ p
+        saturated = delta >= self._saturation(best_weight, ~best @ p)
         mean = r @ p
         scale = np.maximum(_LEAST_SCALE * mean, _SMALLEST_NORMAL)
 
         # Where even the steepest tilt stays inside the ball, the rest spills into an empty stream.
-        spilling = np.flatnonzero((excess.floor > 0) & ~saturated)
+        spilling = np.flatnonzero(
+            (best_weight < _AS_GOOD_AS_EMPTY) & ~saturated & self.reaches_empty
+        )
         if len(spilling):
             steepest = self._tilted(excess.take(spilling), scale[spilling])
             reached = self._distance(steepest, centre.filled)

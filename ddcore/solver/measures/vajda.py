@@ -57,8 +57,9 @@ class Vajda(Measure):
             return L1()._conic(cp, y, scale, centre, delta)
         # |x − p| / Δ^(1/α) ≤ term^(1/α) p^(1−1/α), with the terms summing to at most 1
         p, share, term = centre.weights, 1 / self.alpha, cp.Variable(len(scale))
-        change = (cp.multiply(scale, y) - p) / (delta**share * scale**share * p ** (1 - share))
-        return [cp.PowCone3D(term, np.ones(len(p)), change, share), scale @ term <= 1]
+        unit = np.maximum(scale, p)
+        change = (cp.multiply(scale, y) - p) / ((delta * unit) ** share * p ** (1 - share))
+        return [cp.PowCone3D(term, np.ones(len(p)), change, share), unit @ term <= 1]
 
     def _minimize(self, rows: Array, centre: Centre, delta: Array) -> tuple[Array, Array]:
         if self.alpha == 1:

@@ -32,6 +32,9 @@ class Wasserstein(Measure):
         flow = cp.cumsum(cp.multiply(scale, y) - centre.weights)[:-1]
         return [np.diff(centre.positions) / delta @ cp.abs(flow) <= 1]
 
+    def _resolution(self, centre: Centre) -> float:
+        return 1e-15 * float(centre.positions[-1] - centre.positions[0])
+
     def _minimize(self, rows: Array, centre: Centre, delta: Array) -> tuple[Array, Array]:
         p, z = centre.weights, centre.positions - centre.positions[0]
         count, streams = rows.shape
@@ -49,12 +52,15 @@ class Wasserstein(Measure):
         free = Cut(np.zeros(count), least, np.maximum(excess, 0))
         low, high = close_in(cut, free, Cut(prohibitive, rows @ p, -delta))
 
-        weights = np.zeros_like(rows)
-        for end, share in zip((low, high), mixture(low, high), strict=True):
-            target = np.where(column(end.price > 0), _destinations(rows, z, end.price), nearest)
+        def moved(price: Array) -> Array:
+            target = np.where(column(price > 0), _destinations(rows, z, price), nearest)
             target += column(np.arange(count) * streams)
-            moved = np.bincount(target.ravel(), np.tile(p, count), rows.size).reshape(rows.shape)
-            weights += column(share) * moved
+            return np.bincount(target.ravel(), np.tile(p, count), rows.size).reshape(rows.shape)
+
+        far, near = moved(low.price), moved(high.price)
+        far_share, near_share = mixture(low, high)
+        # A stream on which both plans agree keeps every digit, or rounding would count as flow.
+        weights = np.where(far == near, far, column(far_share) * far + column(near_share) * near)
         return weights, np.maximum(*(end.value + end.price * end.excess for end in (low, high)))
 
 
