@@ -17,6 +17,7 @@ TARGET_GAP = 1e-5
 MAX_GAP = 1e-3
 MAX_ROUNDS = 200
 NEGLIGIBLE = 1e-90  # of the reference's excess: less counts as no signal, and the limit as lost
+_UNRESOLVED = 1e-12  # and so does less than this, where the solver cannot tell it from 0
 
 
 class Edge(NamedTuple):
@@ -63,7 +64,7 @@ def least_excess(
     mixture = Mixture(rule, weights.copy(), signal, np.ones(count))
     start = mixture.excess
     excess, bound = np.zeros(count), np.zeros(count)
-    live = np.arange(count)
+    live, loose = np.arange(count), rule.loose_tangents.mean(axis=0)
     searching = start > NEGLIGIBLE
     may_be_lost = np.ones(count, dtype=bool)
     for _ in range(MAX_ROUNDS):
@@ -74,7 +75,7 @@ def least_excess(
             mixture.keep(searching)
         mixture.improve()
         radii = None if delta is None else delta[live]
-        tangent = mixture.tangent(0.2 * _tolerance(mixture.excess, start[live]))
+        tangent = mixture.tangent(0.2 * _tolerance(mixture.excess, start[live]), loose)
         found = region.minimize(rows_of(tangent, response), delta=radii)
         halos, floor = found.weights, NEGLIGIBLE * start[live]
         # A tangent can reward signal in a bin, so only the total shows a lost limit.
@@ -82,14 +83,16 @@ def least_excess(
         if rule.bins > 1 and suspect.any():
             may_be_lost[live[suspect]] = False
             halos = _prefer_unseen(region, response, radii, halos, suspect)
-        lost = mixture.add(halos, signal_of(response, halos), np.ones(len(live))) <= floor
-        excess[live] = attained = np.where(lost, 0.0, mixture.excess)
+        unseen = mixture.add(halos, signal_of(response, halos), np.ones(len(live))) <= floor
         bound[live] = np.maximum(bound[live], found.bound)
+        unresolved = found.value - found.bound > MAX_GAP * abs(found.value)
+        lost = unseen | (unresolved & (mixture.excess < _UNRESOLVED * start[live]))
+        excess[live] = attained = np.where(lost, 0.0, mixture.excess)
         # The solver's own gap is not ours to close.
         left = attained - np.maximum(found.value, bound[live])
         searching = left > _tolerance(attained, start[live]) * attained
         weights[live[~searching]] = mixture.weights(~searching)
-        weights[live[lost]] = halos[lost]
+        weights[live[unseen]] = halos[unseen]
     else:
         weights[live[searching]] = mixture.weights(searching)
     edge = Edge(excess, weights, np.minimum(bound, excess))

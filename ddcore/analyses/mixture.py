@@ -36,9 +36,13 @@ class JointRule:
         ]
         self._combine = np.eye(len(rules)) if combine is None else combine
         self.bins = sum(rule.bins for rule in rules)
-        # A loose tangent that counts every bin: no bin can hold more than its ceiling.
-        shares = zip(rules, self._combine.mean(axis=0), strict=True)
-        self.loose_tangent = np.hstack([part / (one.bins * one.ceilings) for one, part in shares])
+        # Per condition, a loose tangent that counts every bin: none holds more than its ceiling.
+        self.loose_tangents = np.hstack(
+            [
+                np.outer(factors, 1 / (rule.bins * rule.ceilings))
+                for rule, factors in zip(rules, self._combine.T, strict=True)
+            ]
+        )
 
     def conditions(self, signal: Array) -> tuple[Array, Array]:
         """Return each condition's excess (..., conditions) and tangent (..., conditions, bins)."""
@@ -99,14 +103,14 @@ class Mixture:
         """The largest excess of the mixture's halo."""
         return _inverse(np.vecdot(self._shares, self._scales))
 
-    def tangent(self, slack: Array) -> Array:
+    def tangent(self, slack: Array, loose: Array) -> Array:
         """Return u (rows, bins) with u·s ≤ the largest excess of s, tight to within `slack`.
 
-        The slack buys a small price on every bin. Without it the next halo could flood a bin that
-        does not count yet, by so many decades that no share of it would help.
+        The slack goes to a `loose` tangent that puts a price on every bin. Without it the next halo
+        could flood a bin that does not count yet, by so many decades that no share of it helps.
         """
         tight = _mix(self._prices, self._tangents)
-        return tight + slack[:, None] * (self._rule.loose_tangent - tight)
+        return tight + slack[:, None] * (loose - tight)
 
     def weights(self, rows: Mask) -> Array:
         """Return the stream weights of some rows' mixtures."""
@@ -159,7 +163,8 @@ class Mixture:
         gains /= np.vecdot(shares, gains)[:, None]
         hessian = self._rule.hessian(_mix(shares, signals), tangents, prices, signals)
         # Damping in proportion to the residual bounds the step, and fades as the search ends.
-        hessian += 0.02 * np.minimum(residual, 1.0)[:, None, None] * np.eye(shares.shape[1])
+        damping = 0.02 * np.minimum(residual, 1.0) / shares.sum(axis=1) ** 2
+        hessian += damping[:, None, None] * np.eye(shares.shape[1])
         model = _Model(hessian, tangents @ signals.mT, gains, shares, prices)
         goal, prices = model.solve(np.ones_like(prices))
         excess, tangents = self._rule.conditions(_mix(goal, signals))

@@ -42,7 +42,9 @@ def most_for_any_cross_section(
     hidden = np.flatnonzero(((gains > 0) & (total == 0)).any(axis=1) & (total @ region.start > 0))
     if hidden.size:
         weights[hidden] = region.minimize(total[hidden]).weights
-    return _greatest_ratio(region, JointRule([rule]), gains, null, weights, np.zeros(len(gains)))
+    alone, zeros = JointRule([rule]), np.zeros(len(gains))
+    loose = np.tile(alone.loose_tangents, (len(gains), 1))
+    return _greatest_ratio(region, alone, loose, gains, null, weights, zeros)
 
 
 def most_for_this_cross_section(
@@ -70,7 +72,9 @@ def most_for_this_cross_section(
     response = np.hstack([null[tight] / room, least / room * ones, ones])
     conditions = JointRule([rule, MaxEvents(1), MaxEvents(1)], np.array([[1.0, -1, 0], [0, 0, 1]]))
     extra = gains[tight] - base_gain[:, None]
-    most = _greatest_ratio(region, conditions, extra, response, weights[tight], base_gain)
+    # In these shares the anchor's excess cancels, and the loose tangent is positive everywhere.
+    loose = np.hstack([room / 2, 1 - room / 2])[..., 0] @ conditions.loose_tangents
+    most = _greatest_ratio(region, conditions, loose, extra, response, weights[tight], base_gain)
     share = 1 / np.maximum(conditions.excess(signal_of(response, most.weights)), 1.0)[:, None]
     weights[tight] = share * most.weights + (1 - share) * base
     bound[tight] = np.minimum(bound[tight], base_gain + most.bound)
@@ -78,7 +82,13 @@ def most_for_this_cross_section(
 
 
 def _greatest_ratio(
-    region: Region, rule: JointRule, gains: Array, response: Array, start: Array, offset: Array
+    region: Region,
+    rule: JointRule,
+    loose: Array,
+    gains: Array,
+    response: Array,
+    start: Array,
+    offset: Array,
 ) -> Most:
     """Maximise gains·x / excess from `start`, to a gap relative to that ratio plus `offset`.
 
@@ -92,7 +102,7 @@ def _greatest_ratio(
     floor = NEGLIGIBLE * np.maximum(rule.excess(response @ region.start), NEGLIGIBLE)
     searching = (mixture.excess > floor) | (gain <= 0)
     live, margin = np.arange(len(gains)), np.full(len(gains), TARGET_GAP)
-    for _ in range(MAX_ROUNDS):
+    for count in range(MAX_ROUNDS):
         if not searching.any():
             return Most(weights, bound)
         if not searching.all():
@@ -102,7 +112,7 @@ def _greatest_ratio(
         mixture.improve()
         ratio = np.maximum(mixture.ratio, 0.0)
         level = ratio + margin * (ratio + offset[live])
-        costs = rows_of(level[:, None] * mixture.tangent(0.2 * margin), response)
+        costs = rows_of(level[:, None] * mixture.tangent(0.2 * margin, loose[live]), response)
         found = region.minimize(costs - gains)
         proven = found.bound >= 0
         bound[live[proven]] = level[proven]
@@ -112,8 +122,8 @@ def _greatest_ratio(
         excess = mixture.add(found.weights, signal_of(response, found.weights), gain)
         escaped = ~proven & (excess <= floor[live]) & (gain > 0)
         weights[live[escaped]] = found.weights[escaped]
-        # No better halo, yet no proof: the solver's rounding is in the way, so ask for less.
-        margin = np.where(found.value >= 0, np.minimum(10 * margin, MAX_GAP), margin)
+        # No better halo, or none that ends the search: rounding is in the way, so ask for less.
+        margin = np.minimum(margin * np.where((found.value >= 0) | (count > 50), 2, 1), MAX_GAP)
         searching = ~proven & ~escaped
     raise SolverError(
         f"The largest signal could not be proven to {MAX_GAP:g} of its value; "
