@@ -75,7 +75,7 @@ def ticks(low: float, high: float, log: bool, room: float = math.inf) -> Ticks:
     for most in range(9 if place is _log_ticks else 7, 2, -1):
         major, minor = (at[(at >= start) & (at <= end)] for at in place(low, high, most))
         labels = _labels(major)
-        if len(labels) * (max(width(label, _TICK_SIZE) for label in labels) + 5) <= room:
+        if len(labels) * (max(width(label, _TICK_SIZE) for label in labels) + 2) <= room:
             break
     return Ticks(major, labels, minor)
 

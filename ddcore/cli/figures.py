@@ -1,0 +1,53 @@
+"""`ddcore figures`: redraw the result figures of the paper."""
+
+import argparse
+import os
+from pathlib import Path
+from typing import Any
+
+from ddcore.checks import lookup
+from ddcore.errors import InputError
+
+
+def register(commands: Any) -> None:
+    """Add the subcommand."""
+    summary = "redraw the result figures of arXiv:2403.04959"
+    parser = commands.add_parser("figures", help=summary, description=f"R{summary[1:]}.")
+    parser.add_argument(
+        "directory", type=Path, metavar="DIR", help="made if missing; earlier figures are replaced"
+    )
+    parser.add_argument(
+        "--format",
+        action="append",
+        help="pdf (the default), svg or png; repeat it, or list several as pdf,png",
+    )
+    parser.set_defaults(run=_run)
+
+
+def _run(options: argparse.Namespace) -> None:
+    from tqdm import tqdm
+
+    from ddcore.dashboard.figures.journal import FORMATS, render
+    from ddcore.dashboard.figures.paper import FIGURES
+
+    known = {suffix: suffix for suffix in FORMATS}
+    names = ",".join(options.format or ["pdf"]).lower().split(",")
+    suffixes = dict.fromkeys(lookup(name.strip(" ."), known, "format") for name in names)
+    _prepare(options.directory)
+    for name, draw in tqdm(FIGURES.items(), desc="Figures", unit=" figures"):
+        charts = draw()
+        for suffix in suffixes:
+            path = options.directory / f"{name}.{suffix}"
+            path.write_bytes(render(charts, suffix))
+            tqdm.write(str(path))
+
+
+def _prepare(directory: Path) -> None:
+    try:
+        directory.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"Cannot use {directory} as a directory ({error.strerror}); name another."
+        ) from None
+    if not os.access(directory, os.W_OK | os.X_OK):
+        raise InputError(f"Cannot write into {directory}; get permission, or name another.")
