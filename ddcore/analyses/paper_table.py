@@ -98,9 +98,9 @@ class PaperTable:
         }
         inputs = {
             "reference": STANDARD_HALO.description,
-            "paper_convention": f"inferred, not stated by the authors: weights on {_CELLS} equal "
-            "cells, cut at the smaller top speed, and half of L1",
-            "reproduces": f"within {TOLERANCE:.0%} of the printed value; no evidence for a stand-in",
+            "paper_convention": f"inferred, not stated by the authors: weights on {_CELLS} "
+            "equal cells, cut at the smaller top speed; half of L1",
+            "reproduces": f"within {TOLERANCE:.0%} of the paper; no evidence for a stand-in",
             **{
                 f"convert_{name}": f"our delta = {scale:.4g} × the paper's"
                 for name, scale in _SCALES.items()

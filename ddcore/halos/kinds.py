@@ -22,6 +22,7 @@ NAMES = {
     "counts": re.compile(r"count|^n\b|number|entries|events|weight|share|fraction|particles"),
 }
 NOISE = 0.01  # of the largest value: what digitising or sampling may add
+_LARGEST_END = 0.15  # of the peak; a sharp escape cut in the Galactic frame leaves about 0.04
 _FLUX = "a flux must be divided by the speed to give a density"
 _FALLING = (
     "If they are η(v_min), set the option kind to eta. A density in velocity space must be "
@@ -85,12 +86,12 @@ def infer_kind(shape: Shape) -> str:
     """Return "density", "eta" or "counts" where that is clear, or say what is in doubt."""
     if shape.named == "flux":
         raise InputError(f"The header names a flux, not a density: {_FLUX}. {_override('density')}")
-    if shape.is_ragged:
+    if shape.is_ragged and not shape.is_even:
         raise InputError(
             "The values jump about, as no distribution does; check the option columns, or set the "
             "option kind to sample if each row is a particle."
         )
-    if shape.named == "counts" and not shape.falls:
+    if shape.named == "counts" and (shape.widths is not None or not shape.falls):
         return "counts"
     if shape.falls:
         return _falling_kind(shape)
@@ -137,11 +138,10 @@ def _falling_kind(shape: Shape) -> str:
             "The values are a density in velocity space, since they integrate to 1 with a factor "
             "v²; multiply them by v² to get the density of speeds."
         )
-    if shape.named == "eta" or (shape.named is None and _near(shape.moment(0), 1)):
+    total = shape.moment(0) + (shape.v[0] * shape.y[0] if shape.widths is None else 0)
+    if shape.named == "eta" or (shape.named is None and _near(total, 1)):
         return "eta"
-    binned = (
-        "" if shape.widths is None else " If they are bins of speed, set it to counts or density."
-    )
+    binned = "" if shape.widths is None else " If they are bins of speed, set it to counts."
     raise InputError(
         f"The values only fall, while a density of speeds rises from 0. {_FALLING}{binned}"
     )
@@ -161,12 +161,14 @@ def _check_peak(shape: Shape) -> None:
     y = shape.y / shape.y.max()
     if shape.named == "cumulative" or _only_falls(y[::-1]):
         raise _cumulative()
-    if y[0] > 0.5:
+    # Only a first bin, whose row stands within a step of 0, may already be well filled.
+    is_first_bin = shape.v[0] <= 1.01 * (shape.v[1] - shape.v[0]) and (shape.v[0] or shape.is_whole)
+    if y[0] > (0.5 if is_first_bin else _LARGEST_END):
         raise InputError(
             f"The values start at {y[0]:.0%} of their peak, while a density of speeds rises from 0 "
-            f"and η only falls. They may be a flux: {_FLUX}. {_override('density')}"
+            f"and η only falls. The table may be cut short, or be a flux: {_FLUX}. {_override('density')}"
         )
-    if y[-1] > 0.5:
+    if y[-1] > _LARGEST_END:
         raise InputError(
             f"The values end at {y[-1]:.0%} of their peak, so the table is cut short or is no "
             f"density of speeds. {_override('density')}"

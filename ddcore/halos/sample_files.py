@@ -21,7 +21,8 @@ _COMPONENTS = {
     re.compile(r"()x( ?vel.*)"): "xyz",
     re.compile(r"(.*)u( .*|lsr|gal|gsr)?"): "uvw",
 }
-_WEIGHT = re.compile(r"weight|^mass\b")
+_WEIGHT = re.compile(r"^weights?$")
+_WEIGHT_OR_MASS = re.compile(r"weight|^mass\b")
 _NOT_CARTESIAN = re.compile(r"phi|theta|φ|θ")
 
 
@@ -29,12 +30,15 @@ def is_sample(sheet: Sheet, columns: Columns) -> bool:
     """Return whether the rows are particles, rather than points of a curve."""
     chosen = sheet.numeric if columns is None else sheet.choose(columns)
     if len(chosen) == 1:
+        if columns is None and not sheet.named(SPEED, chosen):
+            sheet.check_unread_columns()
         return True
     if columns is None and _velocity_columns(sheet):
         return True
     if columns is None and (speeds := sheet.named(SPEED, chosen)):
-        has_values = any(sheet.named(pattern, chosen) for pattern in NAMES.values())
-        return len(chosen) > 2 and not has_values and _is_shuffled(sheet.values[:, speeds[0]])
+        others = set(chosen) - set(sheet.named(_WEIGHT_OR_MASS, chosen))
+        has_values = any(sheet.named(pattern, others) for pattern in NAMES.values())
+        return len(others) != 2 and not has_values and _is_shuffled(sheet.values[:, speeds[0]])
     values = sheet.values[:, chosen[:3]]
     shuffled = sum(map(_is_shuffled, values.T))
     return len(chosen) >= 3 and (shuffled == 3 or (shuffled == 2 and bool((values < 0).any())))
@@ -69,7 +73,7 @@ def read_sample(
             said.append("Took the second component as along the Galaxy's rotation; check its sign.")
         velocities -= v_sun
     v, f = smooth_sample(_norms(velocities), weights)
-    if weights is None and (unused := sheet.named(_WEIGHT, sheet.numeric)):
+    if weights is None and (unused := sheet.named(_WEIGHT_OR_MASS, sheet.numeric)):
         said.append(
             f"All particles count alike; add {sheet.names[unused[0]]} to the option columns to "
             "weight them."
@@ -91,10 +95,11 @@ def read_sample(
 def _columns(sheet: Sheet) -> list[int]:
     numeric = sheet.numeric
     triples, speeds = _velocity_columns(sheet), sheet.named(SPEED, numeric)
+    weight = sheet.named(_WEIGHT, numeric)[:1]
     if len(triples) == 1:
-        return triples[0]
+        return triples[0] + weight
     if not triples and len(speeds) == 1:
-        return speeds
+        return speeds + weight
     unnamed = all(sheet.names[column] == str(column) for column in numeric)
     if len(numeric) == 1 or (len(numeric) == 3 and (unnamed or len(speeds) == 3)):
         return numeric
@@ -120,10 +125,11 @@ def _check_particles(sheet: Sheet, chosen: list[int], velocities: Array) -> None
         steps = np.diff(values)
         smooth = np.abs(np.diff(steps)).sum() < 0.3 * np.abs(steps).sum()
         if smooth:
-            raise sheet.ask_for_columns(
-                f"Column {sheet.names[column]!r} runs smoothly, as a table's column does and a "
-                "sample of particles does not",
-                "both the speed and the value of a table, and leave the option kind out",
+            sheet.check_unread_columns()
+            raise InputError(
+                f"Column {sheet.names[column]!r} runs too smoothly for a sample of particles, and "
+                "a table needs two columns, the speed and the value; check the file, and the "
+                "options kind and columns."
             )
     if velocities.shape[1] == 1 and velocities.min() < 0:
         raise sheet.ask_for_columns(

@@ -30,7 +30,10 @@ def read_table(
     series = read_series(sheet, chosen, block)
     remarks = list(series.remarks)
     shape = _shape(sheet, series, remarks)
-    if closed and len(chosen) == 2:  # edges, one more than there are values
+    if closed:  # edges, one more than there are values
+        if shape.y[-1] > 0:
+            raise InputError("The last row has no value, and is not the highest bin edge either.")
+        remarks.append("Took the speeds as bin edges, since the last has no value.")
         series = replace(series, x=series.x[:-1], upper=series.x[1:])
         shape = Shape((shape.v[:-1] + shape.v[1:]) / 2, shape.y[:-1], np.diff(shape.v), shape.named)
     if kind is None:
@@ -46,6 +49,10 @@ def read_table(
         v, f = _from_points(shape.v, shape.y, remarks)
     else:
         lower, upper, y = _bins(series, shape, sheet.words(chosen[0]), remarks)
+        if (upper <= lower).any():
+            raise InputError(
+                f"A bin at {lower[upper <= lower][0]:g} has no width; give each one row."
+            )
         v, f = steps(lower, upper, y / (upper - lower) if kind == "counts" else y)
     total = float(np.trapezoid(f, v))
     if total <= 0:
@@ -173,8 +180,6 @@ def _bins(
     x, y = series.x, shape.y
     if series.upper is not None:
         return x, series.upper, y
-    if (np.diff(x) == 0).any():
-        raise InputError("Two bins have the same speed; give each bin one row.")
     if _UPPER_EDGE.search(x_words) and x[0] > 0:
         start = max(0, 2 * x[0] - x[1]) if shape.is_even else 0
         edges, role = np.append(start, x), "upper edges"

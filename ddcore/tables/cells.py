@@ -17,6 +17,7 @@ _EXPONENT = re.compile(
     r"([+-]?[\d.]+)(?:[dDqQ]|\*\^|(?=[+-]\d{3}$)(?<=\d{3})| ?[x×*·] ?10(?:\^|\*\*|(?=-)))"
     r"\{?([+-]?\d+)\}?"
 )
+_SPACED_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}(?: \d{3})+(?:\.\d*)?")
 _WORDS = re.compile(r""""[^"]*"|\S+""")
 
 
@@ -56,6 +57,8 @@ class Dialect:
         except ValueError:
             if cell.lower() in MISSING:
                 return math.nan
+        if self.separator in ("\t", ";") and _SPACED_THOUSANDS.fullmatch(cell):
+            cell = cell.replace(" ", "")
         cell = cell.strip("{}$\\ ").translate(_SUPERSCRIPTS)
         if exponent := _EXPONENT.fullmatch(cell):
             cell = "{}e{}".format(*exponent.groups())

@@ -39,7 +39,8 @@ def _header(preamble: Sequence[str], layout: Layout) -> list[str]:
 
 
 def _names_in(line: str, layout: Layout) -> list[str] | None:
-    if re.match(r"[\w ]+: ", line := _PREFIX.sub("", line)):  # "key: value" is no header
+    line = _PREFIX.sub("", line)
+    if re.match(r"[\w ]+: |.*: ?[\d.]", line):  # "key: value" is no header
         return None
     return next((names for names in _splits(line, layout) if len(names) == layout.width), None)
 

@@ -22,11 +22,16 @@ MAX_BYTES = 256_000_000
 MAX_LINES = 5_000_000
 MAX_COLUMNS = 500
 _LONGEST_LINE = 50_000
+_LARGEST = 1e70  # so that no product of a few values leaves the range of floats
 _CHUNK = 20_000
 _REMARKS_SHOWN = 3
 
-_COMMENT = re.compile(r"""\s*"?(?:#(?!N/A)|[%!@*]|//|;+ ?(?=[A-Za-z]{2}[^;]*$))""")
-_END_COMMENT = re.compile(r"(?:\s[#!]|(?<=\d)#|\s//|\s% \w)(?!N/A|[A-Z/0]+[!?]).*")
+_NO_SPREADSHEET_ERROR = r"(?!N/A|[A-Z/0]{3,6}[!?])"
+_COMMENT = re.compile(
+    rf"""\s*"?(?:#{_NO_SPREADSHEET_ERROR}|[%!@*]|//|;+ ?(?=[A-Za-z]{{2}}[^;]*$))"""
+)
+_END_COMMENT = re.compile(rf"(?:\s[#!]|(?<=\d)#|\s//|\s% \w){_NO_SPREADSHEET_ERROR}.*")
+_DOUBTFUL = re.compile(r"^\s*[+-]?\.?\d|[,;\t] ?[+-]?\d*[.,]\d+(?:[eE][+-]?\d+)?\s*$")
 _RULE = " \t,;|&\"'-=_+:"  # a line of nothing else is blank
 _LOOKALIKES = {
     "\u2212": "-",
@@ -48,6 +53,8 @@ def read_sheet(source: Source) -> Sheet:
     for lookalike, plain in _LOOKALIKES.items():
         text = text.replace(lookalike, plain)
     all_lines = text.split("\n")
+    if '"' in text:
+        _join_quoted_lines(all_lines)
     del text
     numbers = [
         number
@@ -109,6 +116,15 @@ def _bytes(source: Source) -> bytes:
     return data
 
 
+def _join_quoted_lines(lines: list[str]) -> None:
+    """Put a quoted cell with a line break in it on one line, and keep the numbers of all lines."""
+    unclosed = [i for i, line in enumerate(lines) if line.count('"') % 2]
+    for start, end in zip(unclosed[::2], unclosed[1::2], strict=False):
+        opens_cell = re.search(r'(?:^|[,;\t])"[^"]+$', lines[start][-500:])
+        if end - start <= 3 and opens_cell and not _COMMENT.match(lines[start]):
+            lines[start : end + 1] = [" ".join(lines[start : end + 1])] + [""] * (end - start)
+
+
 def _without_comment(line: str) -> str:
     if "#" in line or "!" in line or "/" in line or "%" in line:
         return _END_COMMENT.sub("", line)
@@ -141,7 +157,12 @@ def _data_range(
         a, b = (math.nan if value is None else value for value in following)
         if layout.width == 1 or (a - int(counts[0])) * (b - a) < 0:
             first += 1
-    doubtful = [i for i in range(first) if re.match(r"\s*[+-]?\.?\d", lines[i])]
+    elif end - first > 1 and _numbers_the_columns(lines[first], lines[first + 1], layout):
+        first += 1
+    else:
+        while first and _is_damaged_row(lines[:first][-2:], layout, rows=end - first):
+            first -= 1
+    doubtful = [i for i in range(first) if _DOUBTFUL.search(lines[i])]
     remarks = [
         f"Skipped line {numbers[i]}, {quote(lines[i])}, as no row of the table."
         for i in [*doubtful, *range(end, len(lines))]
@@ -163,6 +184,31 @@ def _begins_data(line: str, layout: Layout) -> bool:
         for cell in numeric
     ]
     return all(plausible) and any(map(layout.dialect.is_number, numeric))
+
+
+def _numbers_the_columns(line: str, below: str, layout: Layout) -> bool:
+    """Return whether a line is the header 0,1,… that pandas makes up, rather than a first row."""
+    cells = layout.dialect.split(below)
+    if layout.dialect.split(line) != list(map(str, range(max(2, layout.width)))) or len(cells) < 2:
+        return False
+    continues_from_one = 0.5 <= (layout.dialect.number(cells[1]) or 0) <= 2
+    return not continues_from_one and not any(cell.isdecimal() for cell in cells)
+
+
+def _is_damaged_row(above: Sequence[str], layout: Layout, rows: int) -> bool:
+    """Return whether the last line above the data is a row with a bad cell, and so no header."""
+    dialect = layout.dialect
+    cells = dialect.split(above[-1])
+    if not any(map(dialect.is_number, cells)) or cells == [str(rows)]:
+        return False
+    header = dialect.split(above[0])
+    if len(header) == layout.width > 1 and not any(map(dialect.is_number, header)):
+        return True
+    if cells == ["", *map(str, range(layout.width - 1))]:  # the header that pandas makes up
+        return False
+    leading = cells[: layout.numeric[0] + 1][-1]
+    is_separated = dialect.separator is not None and dialect.separator in above[-1]
+    return is_separated and dialect.number(leading) is not None
 
 
 def _is_footer(line: str, layout: Layout) -> bool:
@@ -192,7 +238,10 @@ class _Rows:
                 self.lines += lines[chunk]
                 self.numbers += numbers[chunk]
             blocks.append(block)
-        return np.concatenate(blocks)
+        values = np.concatenate(blocks)
+        values[np.abs(values) > _LARGEST] = np.inf
+        values[np.abs(values) < 1 / _LARGEST] = 0
+        return values
 
     def _plain(self, lines: list[str]) -> Array | None:
         """Return lines of nothing but ordinary numbers, at NumPy's speed; otherwise None."""

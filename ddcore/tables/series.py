@@ -50,6 +50,7 @@ def find_columns(
         return chosen
     numeric = sheet.numeric
     if len(numeric) < 2:
+        sheet.check_unread_columns()
         raise InputError(f"The file has one column of numbers, but needs {wanted}.")
     x = _bin_edges(sheet)
     if not x:

@@ -88,7 +88,7 @@ class Sheet:
                 continue
             for column, cell in cells.items():
                 value = self.layout.dialect.number(cell)
-                if value is None or not (skip_gaps or math.isfinite(value)):
+                if value is None or not (skip_gaps or math.isfinite(self.values[row, column])):
                     raise InputError(
                         f"Line {self.line_numbers[row]} has {quote(cell) if cell else 'nothing'} "
                         f"in column {self.names[column]!r}, where a finite number is needed; "
@@ -99,6 +99,18 @@ class Sheet:
             raise self.ask_for_columns("No row has a number in each chosen column", "others")
         remark = f"Skipped {len(skipped)} row(s) without a finite value, first on line"
         return values[complete], [f"{remark} {line}." for line in skipped[:1]]
+
+    def check_unread_columns(self) -> None:
+        """Name a cell that starts as a number but is none, if its whole column is like that."""
+        for column in set(range(len(self.names))) - set(self.numeric):
+            for row in (0, len(self.lines) // 2, -1):
+                cell = self.cell(row, column)
+                if re.match(r"[<>~+-]? ?\.?\d", cell) and self.layout.dialect.number(cell) is None:
+                    raise InputError(
+                        f"Line {self.line_numbers[row]} has {quote(cell)}, which is not a plain "
+                        "number; save the file without units or thousands separators in its cells, "
+                        "and with one decimal mark."
+                    )
 
     def cell(self, row: int | np.integer, column: int) -> str:
         """Return the text of one cell."""

@@ -53,6 +53,7 @@ _PLAIN = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _POWER_OF_TEN = re.compile(
     r"(?<![\d.])(?:10(?:\^|\*\*|(?=-))\(?|1(?:\.0*)?e)([+-]?\d{1,2})\)?[ *×]*$", re.I
 )
+_NUMBER_BEFORE = re.compile(r"[ =<>][\d.]+ ?$")
 _QUANTITY = re.compile(r"\d[ *×]*[\[(]?$")
 
 
@@ -109,6 +110,6 @@ def _units_in(text: str, units: Mapping[str, float], *, in_name: bool) -> set[Un
             is_quantity = _QUANTITY.search(before[-20:]) or re.match(r"\S{0,5} ?[:=] ?[\d.]", after)
             if power and scaled:
                 found.add(Unit(name, size * 10.0 ** int(power[1])))
-            elif in_name or not is_quantity:
+            elif not (_NUMBER_BEFORE.search(before[-20:]) if in_name else is_quantity):
                 found.add(Unit(name, size))
     return found
