@@ -166,7 +166,8 @@ def _check_peak(shape: Shape) -> None:
     if y[0] > (0.5 if is_first_bin else _LARGEST_END):
         raise InputError(
             f"The values start at {y[0]:.0%} of their peak, while a density of speeds rises from 0 "
-            f"and η only falls. The table may be cut short, or be a flux: {_FLUX}. {_override('density')}"
+            f"and η only falls. The table may be cut short, or be a flux: {_FLUX}. "
+            f"{_override('density')}"
         )
     if y[-1] > _LARGEST_END:
         raise InputError(
