@@ -59,7 +59,10 @@ def chromium():
 
 _PLOTS = """() => {
   const plots = []
-  const walk = (model) => model.type === 'Figure' ? plots.push(model) : model.children?.forEach(walk)
+  const walk = (model) => {
+    if (model.type === 'Figure') plots.push(model)
+    else if (Array.isArray(model.children)) model.children.forEach(walk)
+  }
   Bokeh.documents.at(-1).roots().forEach(walk)
   const plain = (v) => (Array.isArray(v) || ArrayBuffer.isView(v)) ? Array.from(v, plain) : v
   return plots.map((plot) => ({
@@ -83,9 +86,9 @@ class Visitor:
 
     def __init__(self, browser, url, size=(1366, 768)):
         self.page = browser.new_page(viewport={"width": size[0], "height": size[1]})
-        self.page.set_default_timeout(40_000)
+        self.page.set_default_timeout(20_000)
         self.faults = []
-        self.page.on("pageerror", lambda error: self.faults.append(str(error)))
+        self.page.on("pageerror", lambda error: self.faults.append(error.stack or str(error)))
         self.page.route(
             lambda target: not target.startswith(("http://localhost:", "blob:", "data:")),
             lambda route: (self.faults.append(f"asked for {route.request.url}"), route.abort()),
@@ -105,7 +108,7 @@ class Visitor:
         return " ".join(self.page.locator(selector).all_inner_texts())
 
     def until(self, condition):
-        for _ in range(800):
+        for _ in range(300):
             if condition():
                 return
             self.page.wait_for_timeout(50)
@@ -130,11 +133,11 @@ class Visitor:
         self.field(label).select_option(label=option)
 
     def click(self, text):
-        self.page.get_by_role("button", name=text, exact=text.isalpha()).first.click()
+        self.page.get_by_role("button", name=re.compile(rf"^\W*{re.escape(text)}")).first.click()
 
     def handle(self, label):
-        slider = self.page.locator(".bk-input-group:has(.noUi-handle)")
-        return slider.filter(has_text=_starting(label)).locator(".noUi-handle")
+        title = self.page.locator(".bk-slider-title").filter(has_text=_starting(label))
+        return self.page.locator(".slider").filter(has=title).get_by_role("slider")
 
     def pixel(self, plot, x, y):
         return self.page.evaluate(_PIXEL, [self.plots()[plot]["id"], x, y])

@@ -27,7 +27,7 @@ def map_chart(plane: RobustnessMap, *, point: Escape | None = None) -> Chart:
     lines = [Line(masses, plane.reference, style.INK, f"{style.halo_text(plane.halo)} limit")]
     for halo, color in style.halo_colors(plane.contours).items():
         lines.append(Line(masses, plane.contours[halo], color, halo.label, width=1.3))
-    markers = ()
+    markers: tuple[Marker, ...] = ()
     if point is not None:
         markers = (Marker(point.masses[0] * per_gev, point.cross_section[0], style.CONSERVATIVE),)
 

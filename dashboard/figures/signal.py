@@ -34,7 +34,7 @@ def signal_chart(
         lines.append(Line(masses, np.full_like(masses, claim), style.CLAIM, label, width=2))
         block["claim_events"] = np.full_like(masses, claim)
 
-    peak = max((e[np.isfinite(e)].max(initial=0) for e in (result.events, result.reference_events)))
+    peak = max(e[np.isfinite(e)].max(initial=0) for e in (result.events, result.reference_events))
     # In steps of two decades, so that the axis seldom moves while Δ does.
     top = 10 ** (2 * np.ceil(np.log10(max(peak, claim or 0, 1) * 3) / 2))
     marked = None if at_mass is None else float(at_mass.masses[0]) * per_gev

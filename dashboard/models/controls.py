@@ -98,11 +98,11 @@ class Controls(param.Parameterized):
         doc="A claimed signal. 53 is the size of XENON1T's excess of 2020, since ruled out.",
     )  # fmt: skip
     fixed_cross_section = Quantity(
-        None, bounds=(1e-60, 1e-15), softbounds=(1e-48, 1e-28), log=True, unit="cm²", blank="any",
+        None, bounds=(1e-80, 1), softbounds=(1e-48, 1e-28), log=True, unit="cm²", blank="any",
         label="Cross section", doc="Fix it, as the paper does, or leave it blank to allow any.",
     )  # fmt: skip
     cross_section = Quantity(
-        None, bounds=(1e-60, 1e-15), softbounds=(1e-48, 1e-28), log=True, unit="cm²", blank="auto",
+        None, bounds=(1e-80, 1), softbounds=(1e-48, 1e-28), log=True, unit="cm²", blank="auto",
         label="Cross section",
         doc="Your model's cross section; twice the limit if blank. A click on the map sets it too.",
     )  # fmt: skip

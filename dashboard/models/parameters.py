@@ -94,7 +94,7 @@ class Zoom(param.Dict):
 
     def read(self, text: str) -> dict[int, tuple[float, ...]]:
         """Return the ranges in text such as '1:0.2:5:1e-40:1e-35'."""
-        zoom = {}
+        zoom: dict[int, tuple[float, ...]] = {}
         for part in filter(None, text.split(",")):
             try:
                 plot, left, right, bottom, top = map(float, part.split(":"))

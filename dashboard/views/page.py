@@ -19,11 +19,11 @@ from ..models.demos import demos
 from ..models.link import write_query
 from ..models.state import State
 from ..models.studies import SLOW_VIEWS, calls_for
-from .background import in_background
 from .browser import Address, Markup, asset
 from .downloads import Downloads
 from .plot import Box, LivePlot
 from .scenes import Scene, scene_for
+from .scheduling import in_background, soon
 from .sidebar import Sidebar, pick_distance
 from .uploads import UploadPanel
 from .widgets import place, styled
@@ -66,12 +66,16 @@ class Page:
             self.layout.insert(0, _box("header", self._tabs, self._demos))
         if served:
             self.layout.append(self._address)
-        state.param.watch(lambda *_: self._changed(), [*CONTROLS, "own"], precedence=1)
+        state.param.watch(lambda *_: soon(self._changed), [*CONTROLS, "own"], precedence=1)
         self._changed()
 
     def complain(self, message: str) -> None:
         """Show what was wrong with an input, until the next change."""
         self._notice.show_html(f'<p class="problem" role="alert">{escape(message)}</p>')
+
+    def _refresh(self) -> None:
+        self._drawn = {}
+        soon(self._changed)
 
     def _changed(self) -> None:
         now = {**self._state.values(), "own": self._state.own}
@@ -110,15 +114,14 @@ class Page:
         except Exception:
             _log.exception("Could not draw %s", write_query(state))
             scene, problem = Scene(), "This setting could not be computed; the log has the details."
-        with pn.io.hold():
-            self._show_scene(scene)
-            self._show_controls()
-            if problem:
-                self.complain(problem)
-            else:
-                text, view = self._demo
-                hint = f'<p class="demo">{escape(text)}</p>' if view == state.view else ""
-                self._notice.show_html(hint)
+        self._show_scene(scene)
+        self._show_controls()
+        if problem:
+            self.complain(problem)
+        else:
+            text, view = self._demo
+            hint = f'<p class="demo">{escape(text)}</p>' if view == state.view else ""
+            self._notice.show_html(hint)
         pn.io.push_notebook(self.layout)  # without it, a notebook's plots stay as they were
 
     def _show_scene(self, scene: Scene) -> None:
@@ -146,7 +149,7 @@ class Page:
 
     def _upload_panel(self) -> UploadPanel:
         if self._uploads is None:
-            self._uploads = UploadPanel(self._state, self._redraw, self.complain)
+            self._uploads = UploadPanel(self._state, self._refresh, self.complain)
         return self._uploads
 
     def _clicked(self, chart: Chart, x: float, y: float) -> None:
@@ -168,7 +171,7 @@ class Page:
             self._demo = (f"{event.new}. {demo.notice}", demo.state.get("view", "limits"))
             self._state.restore(**demo.state)
             self._demos.value = ""  # so that the same demo can be opened again
-            self._redraw()
+            self._refresh()
 
 
 def _box(role: str, *objects: Any) -> pn.Column:

@@ -83,7 +83,7 @@ class LivePlot:
 
     def _set_axis(self, name: str, axis: Axis, previous: Axis | None) -> None:
         drawn = getattr(self._figure, f"{name}axis")[0]
-        drawn.axis_label = models.PlainText(axis.label)
+        drawn.axis_label = models.PlainText(text=axis.label)
         if previous is None or previous.log != axis.log:
             scale = models.LogScale() if axis.log else models.LinearScale()
             setattr(self._figure, f"{name}_scale", scale)
@@ -117,7 +117,8 @@ class LivePlot:
 
 def _empty_figure(sources: dict[str, models.ColumnDataSource]) -> Any:
     plot: Any = figure(
-        x_range=(1, 10), y_range=(1, 10), tools="pan,box_zoom,wheel_zoom,reset",
+        x_range=models.Range1d(start=1, end=10), y_range=models.Range1d(start=1, end=10),
+        tools="pan,box_zoom,wheel_zoom,reset",
         toolbar_location="right", sizing_mode="stretch_both", min_border_left=72,
         min_border_top=6, min_border_right=8, outline_line_color="#c9ced6",
     )  # fmt: skip

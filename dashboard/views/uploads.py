@@ -19,9 +19,9 @@ from ..figures.limits import curve_chart, limit_chart
 from ..models.calls import Source, call, evaluate
 from ..models.state import State
 from ..models.uploads import MOST_BYTES, SimpleExperiment, Upload, put_to_use
-from .background import in_background
 from .browser import FileChooser, Markup, asset
 from .scenes import Scene
+from .scheduling import in_background
 from .widgets import Fold, control_for, place, stacked, styled
 
 

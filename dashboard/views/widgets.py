@@ -41,7 +41,7 @@ class Control:
 
     def __init__(self, model: param.Parameterized, name: str) -> None:
         self.model, self.name = model, name
-        self.parameter = model.param[name]
+        self.parameter: Any = model.param[name]
         self._refreshing = False
 
     def refresh(self, **context: Any) -> None:
@@ -60,7 +60,7 @@ class Control:
         raise NotImplementedError
 
     def _on(self, widget: pn.widgets.Widget, react: Callable[[Any], None]) -> None:
-        widget.param.watch(lambda event: self._refreshing or react(event.new), "value")
+        widget.param.watch(lambda event: None if self._refreshing else react(event.new), "value")
 
     def _set(self, value: Any) -> None:
         setattr(self.model, self.name, value)
@@ -108,7 +108,7 @@ class NumberBox(Control):
         self._box = pn.widgets.TextInput(
             description=self.parameter.doc, placeholder=self.parameter.blank, **styled("number")
         )
-        self._slider = LiveSlider(label=self.parameter.label, show_value=False, **styled("slider"))
+        self._slider: Any = LiveSlider(label=self.parameter.label, show_value=False, **styled("slider"))
         self._slider.visible = self.parameter.log or self.parameter.softbounds is not None
         self.layout = pn.Column(self._box, self._slider, **_WIDE)
         self._on(self._box, self._typed)

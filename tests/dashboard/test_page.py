@@ -1,0 +1,114 @@
+import csv
+import random
+
+import numpy as np
+import pytest
+from ddcore.dashboard import Explorer
+from ddcore.dashboard.figures.chart import Axis
+from ddcore.dashboard.models import calls
+from ddcore.dashboard.models.demos import demos
+from ddcore.dashboard.models.state import State
+from ddcore.dashboard.views.page import Page
+from ddcore.dashboard.views.widgets import LiveSlider
+from panel.reactive import Syncable
+from random_settings import random_change
+
+import ddcore
+from ddcore.experiments import simple_experiment
+
+
+def assert_sound(page, state):
+    assert "problem" not in page._notice.content[0], state.values()
+    assert "nan" not in page._caption.content[0].lower().split(), state.values()
+    for plot in page._plots:
+        for name in ("lines", "areas"):
+            for column in ("xs", "ys"):
+                assert all(np.isfinite(row).all() for row in plot._sources[name].data[column])
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_random_settings_give_no_exception_and_no_nan(seed):
+    chance, state = random.Random(seed), State()
+    page = Page(state, navigation=True, served=True)
+    for _ in range(50):
+        state.set(**random_change(state, chance))
+        assert_sound(page, state)
+
+
+@pytest.mark.parametrize("title", demos())
+def test_every_demo_draws_and_has_two_sentences(title):
+    demo = demos()[title]
+    state = State(**demo.state)
+    assert_sound(Page(state, navigation=True, served=True), state)
+    assert demo.state.items() <= state.values().items()
+    assert demo.notice.count(". ") == 1
+
+
+def test_only_the_view_on_show_computes(monkeypatch):
+    ran, run = set(), calls._run
+    monkeypatch.setattr(calls, "_run", lambda call: (ran.add(call.function), run(call))[1])
+    state = State(view="method")
+    Page(state, navigation=True, served=True)
+    state.delta = 0.2
+    assert ran <= {"SHM"}
+    state.view = "limits"
+    assert ran == {"SHM", "bracket", "halo_distances"}
+
+
+def test_an_error_is_shown_in_words_and_goes_away():
+    state = State()
+    page = Page(state, navigation=True, served=True)
+    state.interaction = "sd-proton"
+    assert "spin" in page._notice.content[0].lower()
+    assert page._grid.objects == []  # rather than plots of another setting
+    state.interaction = "si"
+    assert_sound(page, state)
+
+
+def test_clipping_keeps_infinite_edges_off_the_plot_and_refuses_nan():
+    axis = Axis("σ", "cm²", 1e-48, 1e-40, log=True)
+    low, middle, high = axis.clip([0, 1e-44, np.inf])
+    assert 0 < low < axis.widened(3)[0]
+    assert middle == 1e-44
+    assert axis.widened(3)[1] < high < np.inf
+    with pytest.raises(ddcore.SolverError):
+        axis.clip([np.nan])
+
+
+def test_panel_still_reads_the_sliders_debounce():
+    assert "_debounce" in Syncable._server_change.__code__.co_names
+    assert isinstance(LiveSlider()._debounce, int)
+
+
+def read(path):
+    lines = path.read_text(encoding="utf-8").splitlines()
+    comments = [line for line in lines if line.startswith("#")]
+    return "\n".join(comments), list(csv.DictReader(lines[len(comments) :]))
+
+
+def test_the_csv_has_the_plotted_numbers_and_their_inputs(tmp_path):
+    explorer = Explorer("limits", experiment="pico-60-2019")
+    explorer.save(tmp_path / "band.csv")
+    comments, rows = read(tmp_path / "band.csv")
+    assert list(rows[0]) == ["mass_gev", "reference_cm2", "conservative_cm2", "aggressive_cm2"]
+    found = [float(row["conservative_cm2"]) for row in rows]
+    np.testing.assert_allclose(found, ddcore.bracket("pico-60-2019").conservative, rtol=1e-9)
+    assert np.isinf(found[0])
+    assert all(word in comments for word in (ddcore.__version__, "1902.04031", "delta", "density"))
+
+
+def test_users_text_is_no_formula_in_the_csv(tmp_path):
+    mine = simple_experiment(
+        "Ge", exposure_kg_day=1, threshold_kev=1, efficiency=1, observed=0, name="=1+1,@SUM(A1)"
+    )
+    Explorer("limits", experiment="lz-2022", others=[mine]).save(tmp_path / "band.csv")
+    cells = [cell for row in csv.reader((tmp_path / "band.csv").open()) for cell in row]
+    assert any("SUM(A1)" in cell for cell in cells)
+    assert not any(cell.strip().startswith(("=", "@")) for cell in cells)
+
+
+def test_saving_names_the_cause_when_it_cannot(tmp_path):
+    with pytest.raises(ddcore.InputError, match=r"\.pdf"):
+        Explorer().save(tmp_path / "figure.docx")
+    with pytest.raises(ddcore.InputError, match="nothing to save"):
+        Explorer("method").save(tmp_path / "figure.pdf")
