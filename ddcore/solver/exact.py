@@ -1,5 +1,7 @@
 """The exact engine: one ball, many responses, and a check of every answer against its proof."""
 
+import math
+
 import numpy as np
 
 from ddcore.checks import Array
@@ -7,7 +9,7 @@ from ddcore.errors import SolverError
 from ddcore.solver.measures.base import TINY, Centre, Mask, Measure, column
 from ddcore.solver.optimum import NEGLIGIBLE, TOLERANCE, Optimum
 
-_CHUNK = 2**15  # numbers per block of rows: it bounds the memory, and stays in the CPU's cache
+_CHUNK = 2**16  # numbers per block of rows: it bounds the memory, and stays in the CPU's cache
 _FEASIBLE = 1e-9  # relative slack on D ≤ Δ and Σx = 1
 _ROUNDING = 2e-14  # of |R|·p + |R|·x: what double precision leaves undecided
 _UNDERFLOW = 1e-100  # of the reference's value: a smaller minimum counts as 0
@@ -22,8 +24,13 @@ def minimize(measure: Measure, centre: Centre, rows: Array, delta: Array) -> Opt
     reach = slice(None) if measure.reaches_empty else centre.support
     within_reach = centre if measure.reaches_empty else centre.filled
     value, bound, weights = np.empty(len(rows)), np.empty(len(rows)), np.zeros(rows.shape)
-    size = max(_CHUNK // rows.shape[1], 1)
+    size = math.ceil(len(rows) / math.ceil(rows.size / _CHUNK)) if len(rows) else 1
+    if rows.size > _CHUNK // 4:
+        # Once it has freed a large array, glibc keeps memory instead of returning it after every
+        # pass. Without this, page faults take as long as the arithmetic.
+        np.empty(32 * _CHUNK)
     with np.errstate(all="ignore"):
+        np.setbufsize(256)  # NumPy then broadcasts without copying; `errstate` restores the size
         for first in range(0, len(rows), size):
             block = slice(first, first + size)
             value[block], weights[block, reach], bound[block] = _minimize_block(
@@ -36,7 +43,7 @@ def _minimize_block(
     measure: Measure, centre: Centre, rows: Array, delta: Array
 ) -> tuple[Array, Array, Array]:
     # A power of two scales without rounding.
-    exponent = np.maximum(np.frexp(np.abs(rows).max(axis=1))[1], -1000)
+    exponent = np.maximum(np.frexp(np.maximum(rows.max(axis=1), -rows.min(axis=1)))[1], -1000)
     rows = rows * column(np.ldexp(1.0, -exponent))
     value, weights, bound, proven = _attempt(measure, centre, rows, delta, last=False)
     if not proven.all():

@@ -11,9 +11,10 @@ from ddcore.checks import Array
 Rows = slice | NDArray[np.intp]
 
 _NEWTON_STEPS = 60
-_LAST_STEP = 1e-6  # Newton's error after a step this small is about its square
-_CUTS = 200
-_CUT_GAP = 1e-10
+_LAST_STEP = 1e-5  # Newton's error after a step this small is about its square
+_QUICK_CUTS = 10
+_CUTS = 210  # room for 64 halvings
+_CUT_GAP = 1e-8
 
 
 def newton(
@@ -76,6 +77,16 @@ class Cut(NamedTuple):
     value: Array
     excess: Array
 
+    @property
+    def dual(self) -> Array:
+        """The dual function at this price: a lower bound."""
+        return self.value + self.price * self.excess
+
+
+def crossing(low: Cut, high: Cut) -> Array:
+    """Return the price at which two tangents cross."""
+    return (high.value - low.value) / (low.excess - high.excess)
+
 
 def mixture(low: Cut, high: Cut) -> tuple[Array, Array]:
     """Return the shares of two cuts' weights that leave no excess."""
@@ -83,21 +94,28 @@ def mixture(low: Cut, high: Cut) -> tuple[Array, Array]:
     return np.where(span > 0, -high.excess / span, 0.0), np.where(span > 0, low.excess / span, 1.0)
 
 
-def close_in(evaluate: Callable[[Rows, Array], Cut], low: Cut, high: Cut) -> tuple[Cut, Cut]:
+def close_in(
+    evaluate: Callable[[NDArray[np.intp], Array], Cut], low: Cut, high: Cut, *, smooth: bool
+) -> tuple[Cut, Cut]:
     """Narrow two cuts, of positive and negative excess, until their mixture is optimal.
 
-    The next price is where their tangents cross, which lands on a kink exactly. Every third is
-    a halving, which crosses many decades quickly.
+    The next price is where their tangents cross, which lands on a kink exactly, or for a `smooth`
+    dual the peak of a cubic. Rows that are slow to close also halve, which crosses many decades.
     """
     ends = np.array([low, high])
     index = np.arange(ends.shape[-1])
     for count in range(_CUTS):
         low, high = Cut(*ends[0][:, index]), Cut(*ends[1][:, index])
         low_share, high_share = mixture(low, high)
-        crossing = (high.value - low.value) / (low.excess - high.excess)
-        gap = np.fmin((crossing - low.price) * low.excess, (crossing - high.price) * high.excess)
+        kink = crossing(low, high)
+        gap = np.fmin((kink - low.price) * low.excess, (kink - high.price) * high.excess)
         still_open = gap > _CUT_GAP * np.abs(low_share * low.value + high_share * high.value)
-        price = halfway(low.price, high.price) if count % 3 == 2 and count > 8 else crossing
+        price = kink
+        if count > _QUICK_CUTS and count % 3 == 0:
+            price = halfway(low.price, high.price)
+        elif smooth and (count < _QUICK_CUTS or count % 3 == 1):
+            price = _cubic_peak(low, high, kink)
+        price = np.where((low.price < price) & (price < high.price), price, kink)
         still_open &= (low.price < price) & (price < high.price)
         index = index[still_open]
         if not len(index):
@@ -105,3 +123,12 @@ def close_in(evaluate: Callable[[Rows, Array], Cut], low: Cut, high: Cut) -> tup
         cut = evaluate(index, price[still_open])
         ends[(cut.excess <= 0).astype(np.intp), :, index] = np.transpose(cut)
     return Cut(*ends[0]), Cut(*ends[1])
+
+
+def _cubic_peak(low: Cut, high: Cut, kink: Array) -> Array:
+    """Return the peak of the cubic that touches both tangents."""
+    width, fall = high.price - low.price, low.excess - high.excess
+    bend = 6 * (kink - low.price) / width - 3
+    start = low.excess / fall
+    # The slope, in units of `fall`, is start − u + bend · u (1 − u) at a share u of the width.
+    return low.price + width * 2 * start / (1 - bend + np.sqrt((1 - bend) ** 2 + 4 * bend * start))

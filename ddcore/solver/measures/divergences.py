@@ -12,17 +12,15 @@ from ddcore.solver.measures.tilted import Excess, Tilted
 def _relative_entropy(a: Array, b: Array) -> Array:
     """Return Σ a ln(a/b) − a + b, to full precision also where a is close to b."""
     change = a - b
-    # log1p loses digits near −1, so take the ratio of the larger to the smaller.
-    logs = np.minimum(a, b)
-    np.divide(np.abs(change), logs, out=logs)
-    np.copysign(np.log1p(logs, out=logs), change, out=logs)
-    if not np.isfinite(logs).all():  # a weight is 0, or the ratio overflows
-        odd = np.nonzero(~np.isfinite(logs))
-        top, bottom = (np.broadcast_to(side, logs.shape)[odd] for side in (a, b))
-        logs[odd] = np.where(top > 0, np.log(top) - np.log(bottom), 0.0)
+    logs = change / b
+    np.log1p(np.fmax(logs, -1 + 1e-16, out=logs), out=logs)  # below that, a ln a counts for nothing
     logs *= a
     logs -= change
-    return np.maximum(logs.sum(axis=1), 0)
+    total = logs.sum(axis=1)
+    if not np.isfinite(total).all():  # b is 0, or so small that the ratio overflows
+        plain = np.where(a > 0, a * (np.log(a) - np.log(b)), 0.0) - change
+        total = np.where(np.isfinite(logs), logs, plain).sum(axis=1)
+    return np.maximum(total, 0)
 
 
 def _hyperbola(excess: Excess, scale: Array) -> Array:
@@ -75,8 +73,9 @@ class KullbackLeibler(Tilted):
         change = np.expm1(offset * column(-1 / scale)) @ excess.p
         log_total = np.log1p(change)
         far = np.flatnonzero(~(np.abs(change) < 0.99))
-        total = self._tilt(excess.take(far), scale[far]) @ excess.p
-        log_total[far] = np.log(total) + rise[far] / scale[far]
+        if len(far):
+            total = self._tilt(excess.take(far), scale[far]) @ excess.p
+            log_total[far] = np.log(total) + rise[far] / scale[far]
         return -scale * (log_total + delta)
 
 
@@ -116,10 +115,11 @@ class ReverseKullbackLeibler(Tilted):
         self, excess: Excess, scale: Array, delta: Array, offset: Array, rise: Array
     ) -> Array:
         # exp(Σ p ln(offset + C) − Δ) − C, with C = c + rise
-        shift = scale + rise
-        smaller = np.minimum(excess.r + column(scale), column(shift))
-        logs = np.copysign(np.log1p(np.abs(offset) / smaller), offset)
-        return shift * np.expm1(logs @ excess.p - delta)
+        shift = column(scale + rise)
+        change = offset / shift
+        logs = np.log1p(change)
+        np.log((excess.r + column(scale)) / shift, out=logs, where=change < -0.999)
+        return shift[:, 0] * np.expm1(logs @ excess.p - delta)
 
 
 class Neyman(Tilted):

@@ -5,7 +5,15 @@ from typing import Any
 import numpy as np
 
 from ddcore.checks import Array
-from ddcore.solver.measures.base import Centre, Measure, column, pick, sort_order, spread_over
+from ddcore.solver.measures.base import (
+    Centre,
+    Measure,
+    column,
+    gather,
+    pick,
+    sort_order,
+    spread_over,
+)
 
 
 class L1(Measure):
@@ -68,7 +76,7 @@ class LInfinity(Measure):
         fall = np.minimum(rise, p)
         # Lower every stream as far as it goes, then refill from the least response upwards.
         order = sort_order(rows)
-        refilled = np.cumsum(np.take_along_axis(rise + fall, order[:, :-1], axis=1), axis=1)
+        refilled = np.cumsum(gather(rise + fall, order[:, :-1]), axis=1)
         level = pick(rows, pick(order, (refilled < column(fall.sum(axis=1))).sum(axis=1)))
 
         excess = rows - column(level)

@@ -64,44 +64,47 @@ def _minimize_in_ellipsoid(rows: Array, p: Array, w: Array, radius: Array) -> tu
     height = p / w
     # Of the emptied streams: the weight that they free, and what that costs.
     totals = np.column_stack([p, p * height])
-    weights, bound = np.empty_like(rows), np.empty(len(rows))
     least = rows.min(axis=1)
+    kept = rows == column(least)
+    fewest = np.count_nonzero(kept, axis=1)
+    freed, cost = (~kept @ totals).T
+    lift = freed / (kept @ w)
+    unsaturated = cost + freed * lift > radius**2
+    kept[unsaturated] = True
 
-    emptied = rows > column(least)
-    freed, cost = (emptied @ totals).T
-    lift = freed / (~emptied @ w)
-    saturated = cost + freed * lift <= radius**2
-    weights[saturated] = ~emptied[saturated] * (p + w * column(lift[saturated]))
-    bound[saturated] = least[saturated]
-
-    index = np.flatnonzero(~saturated)
-    most_emptied = emptied.sum(axis=1)
-    kept = np.ones((len(index), len(p)))
+    # x − p = w (lift − t (R − origin)). Measured from the heaviest stream that is kept, a spread
+    # far below the mean keeps its digits.
+    origin, t = least.copy(), np.zeros(len(rows))
+    index = np.flatnonzero(unsaturated)
+    count = np.full(len(index), len(p))
     while len(index):
-        response = rows[index]
-        freed, cost = ((1 - kept) @ totals).T
-        kept_w = kept * w
-        room = kept_w.sum(axis=1)
-        # Measured from the heaviest stream, a spread far below the mean keeps its digits.
-        origin = pick(response, kept_w.argmax(axis=1))
-        offset = response - column(origin)
-        shift = np.vecdot(kept_w, offset) / room
-        offset -= column(shift)
-        mean = origin + shift
-        lift = freed / room
-        spare = np.maximum(radius[index] ** 2 - cost - freed * lift, 0)
-        t = np.sqrt(spare) / np.sqrt(np.maximum(np.vecdot(kept_w * offset, offset), TINY))
-        rise = column(lift) - column(t) * offset
-        still_kept = kept * (rise >= -height)
-        count = still_kept.sum(axis=1)
-        done = (count == kept.sum(axis=1)) | (len(p) - count >= most_emptied[index])
+        offset, alive = rows[index], kept[index]
+        freed, cost = (~alive @ totals).T
+        weighted = alive * w
+        room = weighted.sum(axis=1)
+        origin[index] = heaviest = pick(offset, weighted.argmax(axis=1))
+        offset -= column(heaviest)
+        weighted *= offset
+        first = weighted.sum(axis=1)
+        spread = np.maximum(np.vecdot(weighted, offset) - first * (first / room), TINY)
+        spare = np.maximum(radius[index] ** 2 - cost - freed * (freed / room), 0)
+        t[index] = slope = np.sqrt(spare) / np.sqrt(spread)
+        lift[index] = level = (freed + slope * first) / room
 
-        finished = index[done]
-        weights[finished] = still_kept[done] * np.maximum(p + w * rise[done], 0)
-        ceiling = column(mean[done]) + (column(lift[done]) + height) / column(t[done])
-        bound[finished] = _bound(np.fmin(response[done], ceiling), p, w, radius[finished])
-        index, kept = index[~done], still_kept[~done]
-    return weights, bound
+        offset *= column(slope)
+        offset -= height
+        alive &= offset <= column(level)
+        kept[index] = alive
+        before, count = count, np.count_nonzero(alive, axis=1)
+        still_open = (count < before) & (count > fewest[index])
+        index, count = index[still_open], count[still_open]
+
+    weights = column(lift) - column(t) * (rows - column(origin))
+    weights *= w
+    weights += p
+    weights[~kept | (weights < 0)] = 0
+    lowered = np.fmin(rows, column(origin) + (column(lift) + height) / column(t))
+    return weights, np.where(unsaturated, _bound(lowered, p, w, radius), least)
 
 
 def _bound(lowered: Array, p: Array, w: Array, radius: Array) -> Array:

@@ -94,12 +94,11 @@ class Tilted(Measure):
             scale[some] = search(excess.take(some), centre.filled, delta[some], scale[some])
 
         weights = self._tilted(excess, scale)
-        weights[saturated] = best[saturated] * p / column(best[saturated] @ p)
         if has_empty:
             weights, filled = np.zeros_like(rows), weights
             weights[:, centre.support] = filled
-            beyond = np.flatnonzero(saturated & (excess.floor > 0))
-            weights[beyond] = spread_over(rows[beyond] == column(least[beyond]), centre)
+        if saturated.any():
+            weights[saturated] = spread_over(rows[saturated] == column(least[saturated]), centre)
         if len(spilling):
             log_kept = column(self._log_kept(reached, delta[spilling]))
             target = spread_over(rows[spilling] == column(least[spilling]), centre)
@@ -107,7 +106,7 @@ class Tilted(Measure):
 
         # The optimum lies between the least and the mean response. Measured from the point of
         # that range nearest to 0, the bound keeps its digits however small the optimum is.
-        origin = np.clip(0, least, np.maximum(response @ p, least))
+        origin = np.maximum(least, np.minimum(response @ p, 0))
         bound = self._bound(excess, scale, delta, response - column(origin), origin - least)
         return weights, np.where(saturated, least, np.fmax(origin + bound, least))
 

@@ -7,11 +7,22 @@ from typing import Any
 import numpy as np
 
 from ddcore.checks import Array, number
-from ddcore.solver.measures.base import TINY, Centre, Measure, column, pick, sort_order
+from ddcore.solver.measures.base import (
+    TINY,
+    Centre,
+    Index,
+    Mask,
+    Measure,
+    column,
+    gather,
+    pick,
+    sort_order,
+)
 from ddcore.solver.measures.linear import L1
-from ddcore.solver.search import Cut, Rows, close_in, mixture
+from ddcore.solver.search import Cut, close_in, mixture
 
 MAX_ALPHA = 1e6
+_LEAST_PLAIN_ALPHA = 1.2  # below this, plain powers of small responses underflow
 
 
 @dataclass(frozen=True)
@@ -62,15 +73,23 @@ class Vajda(Measure):
         return [cp.PowCone3D(term, np.ones(len(p)), change, share), unit @ term <= 1]
 
     def _minimize(self, rows: Array, centre: Centre, delta: Array) -> tuple[Array, Array]:
+        return self._solve(rows, centre, delta, in_logs=self.alpha < _LEAST_PLAIN_ALPHA)
+
+    def _minimize_slowly(self, rows: Array, centre: Centre, delta: Array) -> tuple[Array, Array]:
+        return self._solve(rows, centre, delta, in_logs=True)
+
+    def _solve(
+        self, rows: Array, centre: Centre, delta: Array, *, in_logs: bool
+    ) -> tuple[Array, Array]:
         if self.alpha == 1:
             return L1()._minimize(rows, centre, delta)
         p, bound = centre.weights, rows.min(axis=1)
         best = rows == column(bound)
-        weights = best * p / column(best @ p)
-        rest = ~best @ p
-        some = np.flatnonzero(rest + rest * (rest / (best @ p)) ** (self.alpha - 1) > delta)
+        best_weight, rest = best @ p, ~best @ p
+        weights = best * p / column(best_weight)
+        some = np.flatnonzero(rest + rest * (rest / best_weight) ** (self.alpha - 1) > delta)
         if len(some):
-            problem = _Relaxation(rows[some], p, delta[some], self.alpha)
+            problem = _Relaxation(rows[some], p, delta[some], self.alpha, in_logs=in_logs)
             weights[some], bound[some] = problem.solve()
         return weights, bound
 
@@ -82,53 +101,62 @@ class _Relaxation:
     In order of response, running sums give the κ that uses up Δ.
     """
 
-    def __init__(self, rows: Array, p: Array, delta: Array, alpha: float) -> None:
+    def __init__(self, rows: Array, p: Array, delta: Array, alpha: float, *, in_logs: bool) -> None:
         self.order = sort_order(rows)
-        self.rows, self.p = np.take_along_axis(rows, self.order, axis=1), p[self.order]
+        self.rows, self.p = gather(rows, self.order), p[self.order]
         self.delta, self.alpha, self.conjugate = delta, alpha, alpha / (alpha - 1)
+        self.in_logs = in_logs
         # What is left of Δ after emptying all streams that follow each one.
         self.spare = np.repeat(column(delta), len(p), axis=1)
         self.spare[:, :-1] -= np.cumsum(self.p[:, :0:-1], axis=1)[:, ::-1]
-        self.log_p, self.log_spare = np.log(self.p), np.log(self.spare)
 
     def solve(self) -> tuple[Array, Array]:
         """Return the minimising weights, in the streams' own order, and the bound."""
-        every = slice(None)
-        ends = close_in(
-            self.cut, self.cut(every, self.rows[:, 0]), self.cut(every, self.rows[:, -1])
-        )
-        change, bound = np.zeros_like(self.rows), self.rows[:, 0]
-        for cut, share in zip(ends, mixture(*ends), strict=True):
-            relative, kappa = self.relative_change(every, cut.price)
-            change += column(share) * (1 + relative)
-            bound = np.fmax(bound, self.bound(cut.price, kappa))
-        weights = np.empty_like(change)
-        np.put_along_axis(weights, self.order, self.p * change, axis=1)
-        return weights, bound
+        every = np.arange(len(self.rows))
+        # The latest trial on either side of the best price.
+        changes, kappas = np.zeros((2, *self.rows.shape)), np.zeros((2, len(every)))
 
-    def cut(self, rows: Rows, price: Array) -> Cut:
-        """Return the value and the missing weight of the relaxed optimum."""
-        relative, p = self.relative_change(rows, price)[0], self.p[rows]
-        return Cut(price, np.vecdot(p * (1 + relative), self.rows[rows]), -np.vecdot(p, relative))
+        def cut(some: Index, price: Array) -> Cut:
+            response, p = self.rows[some], self.p[some]
+            change, kappa = self.relative_change(some, column(price) - response, p)
+            missing = -np.vecdot(p, change)
+            side = (missing <= 0).astype(np.intp)
+            changes[side, some], kappas[side, some] = change, kappa
+            return Cut(price, np.vecdot(p * (1 + change), response), missing)
 
-    def relative_change(self, rows: Rows, price: Array) -> tuple[Array, Array]:
-        """Return x/p − 1 and κ."""
-        offset = self.rows[rows] - column(price)
-        size = np.abs(offset)
-        powers = self.conjugate * np.log(size)
-        running = np.logaddexp.accumulate(powers + self.log_p[rows], axis=1)
-        is_kept = (offset <= 0) | ~(running - powers <= self.log_spare[rows])
-        # A stream is emptied if κ = its offset costs no more than Δ.
-        last = np.maximum(is_kept.sum(axis=1) - 1, 0)
-        kept = np.arange(size.shape[1]) <= column(last)
-        largest = np.maximum(np.maximum(size[:, 0], pick(size, last)), TINY)
-        size *= kept / column(largest)
-        shape = size ** (1 / (self.alpha - 1))
-        cost = np.vecdot(shape * size, self.p[rows])
-        spare = np.maximum(pick(self.spare[rows], last), 0)
-        gain = np.where(cost > 0, spare ** (1 / self.alpha) / cost ** (1 / self.alpha), 0.0)
-        relative = np.where(kept, np.maximum(np.copysign(shape, -offset) * column(gain), -1), -1.0)
-        return relative, np.where(cost > 0, largest / gain ** (self.alpha - 1), 0.0)
+        low, high = cut(every, self.rows[:, 0]), cut(every, self.rows[:, -1])
+        ends = close_in(cut, low, high, smooth=True)
+        shares = mixture(*ends)
+        ratio = column(shares[0]) * (1 + changes[0]) + column(shares[1]) * (1 + changes[1])
+        weights = np.empty_like(ratio)
+        np.put_along_axis(weights, self.order, self.p * ratio, axis=1)
+        bounds = (self.bound(end.price, kappa) for end, kappa in zip(ends, kappas, strict=True))
+        return weights, np.fmax.reduce([self.rows[:, 0], *bounds])
+
+    def relative_change(self, some: Index, gain: Array, p: Array) -> tuple[Array, Array]:
+        """Return x/p − 1 and κ, where `gain` = η − R."""
+        size, spare = np.abs(gain), self.spare[some]
+        # A stream is emptied if taking its offset as κ would cost no more than Δ.
+        if self.in_logs:  # near α = 1 the powers span thousands of decades
+            powers = self.conjugate * np.log(size)
+            running = np.logaddexp.accumulate(powers + np.log(p), axis=1)
+            last = _last_kept(running - powers <= np.log(spare), gain)
+            unit = np.maximum(np.maximum(size[:, 0], pick(size, last)), TINY)
+            size = np.minimum(size / column(unit), 1)
+            shape = size ** (1 / (self.alpha - 1))
+            cost = pick(np.cumsum(shape * size * p, axis=1), last)
+        else:
+            unit, shape = np.ones(len(size)), size ** (1 / (self.alpha - 1))
+            size *= shape
+            running = np.cumsum(size * p, axis=1)
+            last = _last_kept(running <= spare * size, gain)
+            cost = pick(running, last)
+        left = np.maximum(pick(spare, last), 0)
+        factor = np.where(cost > 0, left ** (1 / self.alpha) / cost ** (1 / self.alpha), 0.0)
+        change = np.copysign(shape, gain, out=shape)
+        change *= column(factor)
+        change[(np.arange(size.shape[1]) > column(last)) | (change < -1)] = -1
+        return change, np.where(cost > 0, unit / factor ** (self.alpha - 1), 0.0)
 
     def bound(self, price: Array, kappa: Array) -> Array:
         """Return Hölder's bound, valid for any η and κ."""
@@ -138,3 +166,8 @@ class _Relaxation:
         moment = np.vecdot((size / column(largest)) ** self.conjugate, self.p)
         norm = largest * moment ** (1 / self.conjugate)
         return np.vecdot(lowered, self.p) - self.delta ** (1 / self.alpha) * norm
+
+
+def _last_kept(affordable: Mask, gain: Array) -> Index:
+    """Return the last stream that keeps some weight. Only streams above the price can lose it."""
+    return np.count_nonzero(~affordable | (gain >= 0), axis=1) - 1
