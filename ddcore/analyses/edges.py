@@ -15,7 +15,8 @@ from ddcore.solver import Region
 
 TARGET_GAP = 1e-5
 MAX_GAP = 1e-3
-MAX_ROUNDS = 200
+MAX_ROUNDS = 300
+_LEAST_GAP = 1e-9
 NEGLIGIBLE = 1e-90  # of the reference's excess: less counts as no signal, and the limit as lost
 _UNRESOLVED = 1e-12  # and so does less than this, where the solver cannot tell it from 0
 
@@ -50,23 +51,32 @@ def limit_of(excess: Array) -> Array:
 
 
 def least_excess(
-    region: Region, rule: JointRule, response: Array, delta: Array | None = None
+    region: Region,
+    rule: JointRule,
+    response: Array,
+    delta: Array | None = None,
+    *,
+    gap: float = TARGET_GAP,
+    goal: Array | None = None,
 ) -> Edge:
-    """Minimise the largest excess over the region, with the radius `delta` per row if given.
+    """Minimise the largest excess over the region, to a relative `gap`.
 
     The problem is convex. The minimum of each linear response bounds it from below and yields one
     more halo; the best mixture of the halos so far bounds it from above and yields the next
     tangent (fully corrective Frank–Wolfe).
+
+    Per row, `delta` replaces the region's radius, and `goal` is an excess that the result will only
+    be compared with: the farther from it, the sooner the search may stop.
     """
     count = len(response)
     weights = np.tile(region.start, (count, 1))
-    signal = response @ region.start
-    mixture = Mixture(rule, weights.copy(), signal, np.ones(count))
-    start = mixture.excess
-    excess, bound = np.zeros(count), np.zeros(count)
-    live, loose = np.arange(count), rule.loose_tangents.mean(axis=0)
-    searching = start > NEGLIGIBLE
-    may_be_lost = np.ones(count, dtype=bool)
+    mixture = Mixture(rule, weights.copy(), response @ region.start, np.ones(count))
+    start, loose = mixture.excess, rule.loose_tangents.mean(axis=0)
+    excess, bound = np.zeros((2, count))
+    tolerance, open_gap = np.full(count, _LEAST_GAP), np.full(count, np.inf)
+    best_tangent, slow = np.zeros((count, rule.bins)), np.zeros(count, dtype=bool)
+    may_be_lost = np.full(count, rule.bins > 1)
+    live, searching = np.arange(count), start > NEGLIGIBLE
     for _ in range(MAX_ROUNDS):
         if not searching.any():
             break
@@ -74,39 +84,46 @@ def least_excess(
             live, response = live[searching], response[searching]
             mixture.keep(searching)
         mixture.improve()
+        # Where the gap closes slowly, the tangents swing: hold them near the best one so far.
+        slack = np.maximum(0.2 * tolerance[live], 0.1 * np.minimum(open_gap[live], 1) * slow[live])
+        tangent = mixture.tangent(slack, loose)
+        tangent += 0.5 * (slow & (bound > 0))[live, None] * (best_tangent[live] - tangent)
+
         radii = None if delta is None else delta[live]
-        tangent = mixture.tangent(0.2 * _tolerance(mixture.excess, start[live]), loose)
         found = region.minimize(rows_of(tangent, response), delta=radii)
+        higher = found.bound > bound[live]
+        bound[live[higher]], best_tangent[live[higher]] = found.bound[higher], tangent[higher]
         halos, floor = found.weights, NEGLIGIBLE * start[live]
         # A tangent can reward signal in a bin, so only the total shows a lost limit.
-        suspect = may_be_lost[live] & (found.value <= floor)
-        if rule.bins > 1 and suspect.any():
+        suspect = may_be_lost[live] & (found.value < 0)
+        if suspect.any():
             may_be_lost[live[suspect]] = False
             halos = _prefer_unseen(region, response, radii, halos, suspect)
         unseen = mixture.add(halos, signal_of(response, halos), np.ones(len(live))) <= floor
-        bound[live] = np.maximum(bound[live], found.bound)
+        attained = np.maximum(mixture.excess, floor)
         unresolved = found.value - found.bound > MAX_GAP * abs(found.value)
-        lost = unseen | (unresolved & (mixture.excess < _UNRESOLVED * start[live]))
-        excess[live] = attained = np.where(lost, 0.0, mixture.excess)
-        # The solver's own gap is not ours to close.
-        left = attained - np.maximum(found.value, bound[live])
-        searching = left > _tolerance(attained, start[live]) * attained
+        lost = unseen | (unresolved & (attained < _UNRESOLVED * start[live]))
+        excess[live] = np.where(lost, 0.0, attained)
+
+        # The solver's own gap is not ours to close, and a narrow band needs a smaller one.
+        left = 1 - np.maximum(found.value, bound[live]) / attained
+        slow[live], open_gap[live] = left > 0.5 * open_gap[live], left
+        tolerance[live] = np.clip(1e-3 * (1 - attained / start[live]), _LEAST_GAP, gap)
+        if goal is not None:
+            away = np.minimum(abs(np.log(attained / goal[live])), 1.0)
+            tolerance[live] = np.maximum(tolerance[live], 0.02 * away)
+        searching = ~lost & (left > tolerance[live])
         weights[live[~searching]] = mixture.weights(~searching)
         weights[live[unseen]] = halos[unseen]
     else:
         weights[live[searching]] = mixture.weights(searching)
     edge = Edge(excess, weights, np.minimum(bound, excess))
-    if not (edge.gap <= MAX_GAP).all():
+    if not (edge.gap <= MAX_GAP + tolerance).all():
         raise SolverError(
             f"The conservative edge could only be proven to {edge.gap.max():.2g} of its value, "
             f"not to {MAX_GAP:g}; try a slightly different Δ or mass."
         )
     return edge
-
-
-def _tolerance(excess: Array, start: Array) -> Array:
-    """Return the gap to aim for: smaller for a narrow band, whose width would be unknown else."""
-    return np.clip(1e-3 * (1 - excess / start), 1e-4 * TARGET_GAP, TARGET_GAP)
 
 
 def _prefer_unseen(

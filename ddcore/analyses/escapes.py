@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ddcore.analyses.edges import NEGLIGIBLE, Edge, least_excess
+from ddcore.analyses.edges import NEGLIGIBLE, TARGET_GAP, Edge, least_excess
 from ddcore.analyses.mixture import JointRule
 from ddcore.analyses.setting import batches
 from ddcore.checks import Array
@@ -16,7 +16,8 @@ Indices = NDArray[np.intp]
 FARTHEST = 1e100  # a halo that is farther still counts as none
 PRECISION = 1e-5  # of an escape distance, relative
 _ON_THE_LIMIT = 1e-12
-_MAP_BEND = 0.02
+_MAP_GAP = 1e-3
+_MAP_BEND = 0.01
 _MAP_STEP = 0.01
 
 
@@ -38,16 +39,26 @@ class Escapes:
             widths=grid.widths,
             positions=grid.speeds,
         )
+        self._reachable = measure.reaches_empty | (reference > 0)
         self.visible = response.any(axis=1)
         self.reference_excess = rule.excess(response @ reference)
         self.breakdown, self._unseen = _breakdown(measure, grid, reference, self.visible)
         self._end = np.clip(self.breakdown, 1 / FARTHEST, FARTHEST)
         self._centre = np.log(np.minimum(measure.default_delta, self._end))
 
-    def edge(self, masses: Indices, delta: Array) -> Edge:
+    def edge(
+        self, masses: Indices, delta: Array, gap: float = TARGET_GAP, goal: Array | None = None
+    ) -> Edge:
         """Return the conservative edge for pairs of a mass's index and a Δ."""
         parts = [
-            least_excess(self._region, self._rule, self._response[masses[rows]], delta[rows])
+            least_excess(
+                self._region,
+                self._rule,
+                self._response[masses[rows]],
+                delta[rows],
+                gap=gap,
+                goal=None if goal is None else goal[rows],
+            )
             for rows in batches(len(masses), self._response[0].size)
         ]
         return Edge(*map(np.concatenate, zip(*parts, strict=True)))
@@ -58,7 +69,7 @@ class Escapes:
         goal = _depth(self.reference_excess * cross_sections)
         deepest, weights = self._deepest()
         weights[goal == -np.inf] = self._reference
-        result = np.where(goal == -np.inf, 0.0, np.where(goal > deepest, np.inf, self._end))
+        result = np.where(goal == -np.inf, 0.0, np.where(goal > deepest, np.inf, self.breakdown))
         live = everyone[(goal > -np.inf) & (goal <= deepest)]
         low, high = self._span(live)
         last, last_miss = np.full((2, len(live)), np.nan)
@@ -67,7 +78,7 @@ class Escapes:
             if not live.size:
                 return result, weights
             delta = self._delta(live, trial)
-            edge = self.edge(live, delta)
+            edge = self.edge(live, delta, goal=1 / cross_sections[live])
             miss = self._depth_of(live, edge) - goal[live]
             escaped = miss >= 0
             result[live[escaped]], weights[live[escaped]] = delta[escaped], edge.weights[escaped]
@@ -104,7 +115,7 @@ class Escapes:
             _, first, shared = np.unique(
                 masses + 1j * middle, return_index=True, return_inverse=True
             )
-            edge = self.edge(masses[first], self._delta(masses[first], middle[first]))
+            edge = self.edge(masses[first], self._delta(masses[first], middle[first]), _MAP_GAP)
             depth = self._depth_of(masses[first], edge)[shared]
             expected = self._delta(masses, _between(low, high, shallow, deep, depth))
             bend = abs(np.log(expected / self._delta(masses, middle)))
@@ -124,7 +135,8 @@ class Escapes:
     def _deepest(self) -> tuple[Array, Array]:
         """Return the greatest depth that any halo reaches, and that halo."""
         depth, weights = np.full(len(self._end), np.inf), self._unseen.copy()
-        masses = np.flatnonzero(self.breakdown > FARTHEST)
+        # Given an unseen stream within reach, the signal tends to 0 even if it never gets there.
+        masses = np.flatnonzero((self.visible | ~self._reachable).all(axis=1))
         if masses.size:
             edge = self.edge(masses, self._end[masses])
             depth[masses], weights[masses] = self._depth_of(masses, edge), edge.weights

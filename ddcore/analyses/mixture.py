@@ -19,6 +19,7 @@ Mask = NDArray[np.bool_]
 
 MAX_HALOS = 24
 _DAMPING = 1e-10  # keeps Newton's system regular when two halos give the same signal
+_NEWTON_STEPS = 4  # per new halo: the next one changes the problem anyway
 _SOLVED = 1e-11
 _STEPS = np.append(0.6 ** np.arange(6), 0.25 ** np.arange(3, 12))[:, None]
 
@@ -144,13 +145,13 @@ class Mixture:
         return new.excess
 
     def improve(self) -> None:
-        """Take Newton steps until the mixture is much nearer the best one."""
+        """Take a few Newton steps towards the best mixture."""
         if len(self._halos) == 1:
             return
         gains = self._gains * _inverse(self.ratio)[:, None]
         residual = _residual(gains, self._signals, self._tangents, self._prices)
-        target = np.maximum(0.03 * np.minimum(residual, 1.0), _SOLVED)
-        for _ in range(30):
+        target = np.maximum(0.05 * np.minimum(residual, 1.0), _SOLVED)
+        for _ in range(_NEWTON_STEPS):
             rows = np.flatnonzero(residual > target)
             if not rows.size:
                 break
@@ -236,8 +237,8 @@ class _Model(NamedTuple):
         """Maximise gains·w − ½ d·hessian·d, where d = w − shares, for w ≥ 0 and slopes·w ≤ room.
 
         Returns w and the prices of the conditions. Together they solve a monotone complementarity
-        problem, z ≥ 0 ⟂ Mz + q ≥ 0, by pivoting from the last solution: in blocks at first, then
-        by Murty's rule, which cannot cycle.
+        problem, z ≥ 0 ⟂ Mz + q ≥ 0, by pivoting from the last solution: as an active-set method
+        at first, then by Murty's rule, which is slower but cannot cycle.
         """
         rows, halos = self.gains.shape
         last = np.hstack([self.shares, self.prices])
@@ -251,19 +252,27 @@ class _Model(NamedTuple):
         offset = np.hstack([-self.gains - _mix(self.shares, self.hessian), room]) - damping * last
         free = last > 1e-20
         free[:, halos - 1] = True  # the newest halo was chosen because it helps
-        solution, live = last.copy(), np.arange(rows)
+        solution, point, live = last.copy(), last, np.arange(rows)
         for attempt in range(20 * len(identity)):
             system = np.where(free[:, None] & free[:, :, None], matrix, identity)
             found = np.linalg.solve(system, (-offset * free)[..., None])[..., 0]
             solution[live] = found
-            wrong = np.where(free, found < 0, np.vecdot(matrix, found[:, None]) + offset < -1e-13)
+            pull = np.where(free, 0.0, np.vecdot(matrix, found[:, None]) + offset)
+            wrong = (found < 0) | (pull < -1e-13)
             unsolved = wrong.any(axis=1)
             if not unsolved.any():
                 break
-            if attempt >= 4:
-                wrong &= wrong.cumsum(axis=1) == 1
-            free = (free ^ wrong)[unsolved]
-            live, matrix, offset = live[unsolved], matrix[unsolved], offset[unsolved]
+            if attempt < 3 * len(identity):
+                # Walk towards the solution until a variable hits 0; once there, free the best one.
+                reach = np.divide(point, point - found, out=np.ones_like(point), where=found < 0)
+                step = reach.min(axis=1, keepdims=True)
+                point = np.maximum(point + step * (found - point), 0.0)
+                flip = np.where(step < 1, reach, pull).argmin(axis=1)
+            else:
+                flip = wrong.argmax(axis=1)
+            free[np.arange(len(free)), flip] ^= True
+            live, free, point = live[unsolved], free[unsolved], point[unsolved]
+            matrix, offset = matrix[unsolved], offset[unsolved]
         solution = np.maximum(solution, 0.0)
         prices = solution[:, halos:] + 1e-30 * self.prices
         return solution[:, :halos], prices / prices.sum(axis=1, keepdims=True)

@@ -187,7 +187,7 @@ def robustness_map(
         reference[rows] = search.reference_excess
         if levels:
             indices, radii = np.meshgrid(np.arange(len(search.breakdown)), list(levels.values()))
-            edge = search.edge(indices.ravel(), radii.ravel())
+            edge = search.edge(indices.ravel(), radii.ravel(), gap=1e-4)
             contours[:, rows] = edge.excess.reshape(radii.shape)
 
     notes = task.notes(masses)
