@@ -1,37 +1,44 @@
-"""How far can a dark-matter limit move if the halo is not the standard one."""
+"""If the true halo is within a distance Δ of the standard one, how far can a limit move.
 
-from importlib import import_module
-from typing import Any
+Masses are in GeV, cross sections in cm², speeds in km/s and densities in GeV/cm³.
+The method is that of Herrera and Rappelt, arXiv:2403.04959.
+"""
 
+from ddcore.analyses.distances import halo_distances
+from ddcore.analyses.electron_rate import electron_rate
+from ddcore.analyses.eta import eta_band
+from ddcore.analyses.events import expected_events, limit
+from ddcore.analyses.limits import bracket
+from ddcore.analyses.robustness import escape, escape_distance, robustness_map
+from ddcore.analyses.signal import max_signal
+from ddcore.errors import InfeasibleError, InputError, PhysicsWarning, SolverError
+from ddcore.experiments import load_experiment
+from ddcore.halos import SHM, load_halo
+from ddcore.responses import SpinIndependent
+from ddcore.solver import Ball, Vajda, distance, optimize
 from ddcore.version import __version__ as __version__
 
-_HOMES = {
-    "InputError": "errors",
-    "InfeasibleError": "errors",
-    "SolverError": "errors",
-    "PhysicsWarning": "errors",
-    "optimize": "solver",
-    "distance": "solver",
-    "Vajda": "solver",
-    "Ball": "solver",
-    "SHM": "halos",
-    "load_halo": "halos",
-    "SpinIndependent": "responses",
-    "load_experiment": "experiments",
-    "expected_events": "analyses.events",
-    "limit": "analyses.events",
-    "bracket": "analyses.limits",
-    "max_signal": "analyses.signal",
-    "escape": "analyses.robustness",
-    "escape_distance": "analyses.robustness",
-    "robustness_map": "analyses.robustness",
-    "electron_rate": "analyses.electron_rate",
-    "halo_distances": "analyses.distances",
-    "eta_band": "analyses.eta",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(name)
-    return getattr(import_module(f"ddcore.{_HOMES[name]}"), name)
+__all__ = [
+    "SHM",
+    "Ball",
+    "InfeasibleError",
+    "InputError",
+    "PhysicsWarning",
+    "SolverError",
+    "SpinIndependent",
+    "Vajda",
+    "bracket",
+    "distance",
+    "electron_rate",
+    "escape",
+    "escape_distance",
+    "eta_band",
+    "expected_events",
+    "halo_distances",
+    "limit",
+    "load_experiment",
+    "load_halo",
+    "max_signal",
+    "optimize",
+    "robustness_map",
+]

@@ -66,6 +66,23 @@ class Address(ReactiveHTML):
     }
 
 
+class EchoFilter(ReactiveHTML):
+    """Stops a notebook from sending the kernel's own changes back to it.
+
+    Panel 1.9 echoes them all, and falls silent for good once one of them holds a tooltip.
+    """
+
+    _template = '<span id="nothing"></span>'
+    _scripts: ClassVar[dict[str, Any]] = {
+        "render": """
+            for (const root of model.document.roots()) {
+              const send = Object.getPrototypeOf(root)._document_changed
+              if (send) root._document_changed = (event) => event.sync && send.call(root, event)
+            }
+        """
+    }
+
+
 class FileChooser(ReactiveHTML):
     """A file input that checks the size first: an oversized message would close the connection."""
 

@@ -19,7 +19,7 @@ from ..models.demos import demos
 from ..models.link import write_query
 from ..models.state import State
 from ..models.studies import SLOW_VIEWS, calls_for
-from .browser import Address, Markup, asset
+from .browser import Address, EchoFilter, Markup, asset
 from .downloads import Downloads
 from .plot import Box, LivePlot
 from .scenes import Scene, scene_for
@@ -66,6 +66,10 @@ class Page:
             self.layout.insert(0, _box("header", self._tabs, self._demos))
         if served:
             self.layout.append(self._address)
+        else:
+            self.layout.append(EchoFilter(width=0, height=0, margin=0))
+            for box in self.layout.select(pn.Column):
+                box.stylesheets = [*box.stylesheets, asset("embedded.css")]
         state.param.watch(lambda *_: soon(self._changed), [*CONTROLS, "own"], precedence=1)
         self._changed()
 

@@ -15,7 +15,7 @@ from ..models.controls import delta_name
 from ..models.state import State
 from ..models.studies import distances_call
 from . import distances
-from .browser import Markup
+from .browser import Markup, asset
 from .widgets import Control, Fold, control_for, place, stacked, styled
 
 _BALL = ("divergence", "alpha", "delta", "marks")
@@ -55,12 +55,14 @@ class Sidebar:
         self._controls: dict[str, Control] = {}
         self._folds: dict[str, Fold] = {}
         self._sliders: Mapping[str, Mapping[str, Any]] = {}
-        self._marks = Markup()
+        self._marks = Markup(css_classes=["marks"])
         self._marks.param.watch(lambda event: pick_distance(state, event.new[0]), "picked")
         self._play = pn.widgets.Toggle(label="▶ Sweep Δ", **styled("play"))
         self._play.param.watch(self._toggle_sweep, "value")
         self._sweep: Any = None
-        self.layout = pn.Column(**stacked())
+        self.layout = pn.Column(
+            css_classes=["controls"], stylesheets=[asset("page.css")], **stacked()
+        )
 
     def follow(self, sliders: Mapping[str, Mapping[str, Any]]) -> None:
         """Take the ranges of the sliders that move along a plot's axis."""

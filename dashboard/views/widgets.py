@@ -108,7 +108,9 @@ class NumberBox(Control):
         self._box = pn.widgets.TextInput(
             description=self.parameter.doc, placeholder=self.parameter.blank, **styled("number")
         )
-        self._slider: Any = LiveSlider(label=self.parameter.label, show_value=False, **styled("slider"))
+        self._slider: Any = LiveSlider(
+            label=self.parameter.label, show_value=False, **styled("slider")
+        )
         self._slider.visible = self.parameter.log or self.parameter.softbounds is not None
         self.layout = pn.Column(self._box, self._slider, **_WIDE)
         self._on(self._box, self._typed)

@@ -43,7 +43,9 @@ def panel_command(options: argparse.Namespace) -> list[str]:
 
     # Found by path: started in a checkout, Python sees the local ddcore/, which has no dashboard.
     package = Path(__file__).parents[1]
-    app = package / "dashboard" if (package / "dashboard").is_dir() else package.parent / "dashboard"
+    app = (
+        package / "dashboard" if (package / "dashboard").is_dir() else package.parent / "dashboard"
+    )
     command = [sys.executable, "-m", "panel", "serve", str(app), "--warm", f"--port={port}"]
     command += [f"--address={_address(options)}", f"--num-procs={processes}"]
     for host in ["localhost", "127.0.0.1", *(options.room or [])]:

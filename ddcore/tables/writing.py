@@ -9,8 +9,8 @@ from ddcore.version import __version__
 
 METHOD = "Herrera & Rappelt, arXiv:2403.04959"
 
-# Where a spreadsheet could start a cell, whichever separator it splits on, and see a formula.
-_FORMULA_START = re.compile(r"""(^|[,;])([\s"]*)(?=[=@]|[+-](?![\d.]+(?:e[+-]?\d+)?(?:[\s,;]|$)))""")
+# What a spreadsheet takes for a formula: a sign starts one too, unless a bare number follows.
+_FORMULA = re.compile(r"""^([\s"]*)(?=[=@]|[+-](?![\d.]+(?:e[+-]?\d+)?\s*(?:\)|$)))""")
 
 
 def to_csv(columns: Mapping[str, Iterable[object]], inputs: Mapping[str, object]) -> str:
@@ -33,4 +33,7 @@ def _cell(value: object) -> str:
         return f"{value:.10g}"
     if isinstance(value, tuple | list):
         return " ".join(map(_cell, value))
-    return _FORMULA_START.sub(r"\1\2'", " ".join(str(value).split()))
+    text = " ".join(str(value).split())
+    for separator in ",;":  # a spreadsheet may split the line on either
+        text = separator.join(_FORMULA.sub(r"\1'", part) for part in text.split(separator))
+    return text

@@ -38,7 +38,12 @@ def test_comparisons_and_downloads(visit):
     name, table = visitor.download("CSV: limits")
     assert name == "ddcore-limits.csv"
     assert b"pandax-4t-2021" in table
-    for label, start in (("PDF", b"%PDF"), ("PNG", b"\x89PNG"), ("SVG", b"<?xml"), ("Python", b"#")):
+    for label, start in (
+        ("PDF", b"%PDF"),
+        ("PNG", b"\x89PNG"),
+        ("SVG", b"<?xml"),
+        ("Python", b"#"),
+    ):
         assert visitor.download(label)[1].startswith(start)
 
 

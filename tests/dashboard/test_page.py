@@ -1,5 +1,6 @@
 import csv
 import random
+import re
 
 import numpy as np
 import pytest
@@ -15,6 +16,8 @@ from random_settings import random_change
 
 import ddcore
 from ddcore.experiments import simple_experiment
+
+pytestmark = pytest.mark.filterwarnings("ignore::ddcore.PhysicsWarning")  # the page shows them
 
 
 def assert_sound(page, state):
@@ -36,10 +39,13 @@ def test_random_settings_give_no_exception_and_no_nan(seed):
 
 
 @pytest.mark.parametrize("title", demos())
-def test_every_demo_draws_and_has_two_sentences(title):
+def test_every_demo_draws_what_its_two_sentences_say(title):
     demo = demos()[title]
     state = State(**demo.state)
-    assert_sound(Page(state, navigation=True, served=True), state)
+    page = Page(state, navigation=True, served=True)
+    assert_sound(page, state)
+    for quoted in re.findall(r"[\d.]+×|lost(?=\.)", demo.notice):
+        assert quoted in page._caption.content[0]
     assert demo.state.items() <= state.values().items()
     assert demo.notice.count(". ") == 1
 

@@ -58,7 +58,7 @@ def test_experiments_that_cannot_see_the_interaction_leave_the_comparison():
         ({"delta": True}, "must be a number"),
         ({"mass": float("nan")}, "finite"),
         ({"experiment": "PIC0-60"}, "pico-60-2019"),
-        ({"experiment": "tests/data/cresst-iii-model-d.toml"}, "Unknown experiment"),
+        ({"experiment": "tests/data/cresst-iii-ddcalc.toml"}, "Unknown experiment"),
         ({"curves": "eagle"}, "list"),
         ({"detla": 1}, "Did you mean 'delta'"),
     ],

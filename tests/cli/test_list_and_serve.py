@@ -1,0 +1,42 @@
+import re
+import socket
+
+import pytest
+
+import ddcore
+from ddcore.cli import _parser, main
+from ddcore.cli.serve import panel_command
+from ddcore.responses import get_interaction
+from ddcore.solver import get_measure
+
+
+def test_every_listed_name_loads(capsys):
+    assert main(["list"]) == 0
+    loaders = (ddcore.load_experiment, get_interaction, get_measure, ddcore.load_halo)
+    for section, load in zip(capsys.readouterr().out.split("\n\n"), loaders, strict=True):
+        names = re.findall(r"^  (\S+)", section, re.M)
+        assert len(names) >= 6
+        assert [load(name).name for name in names] == names
+
+
+def command(*arguments):
+    return panel_command(_parser().parse_args(["serve", *arguments]))
+
+
+def test_the_server_binds_to_this_machine_unless_a_room_is_named():
+    assert {"--address=127.0.0.1", "--num-procs=1"} <= set(command())
+    room = set(command("--room", "lectern.example", "--port", "8000", "--processes", "3"))
+    origin = "--allow-websocket-origin=lectern.example:8000"
+    assert {"--address=0.0.0.0", "--num-procs=3", origin} <= room
+
+
+def test_a_taken_port_is_a_message(capsys):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        assert main(["serve", "--port", str(taken.getsockname()[1])]) == 2
+    assert "choose another with --port" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("option", ["--port=70000", "--processes=0"])
+def test_a_bad_option_is_a_message(option, capsys):
+    assert main(["serve", option]) == 2
+    assert option.partition("=")[0] in capsys.readouterr().err

@@ -1,0 +1,120 @@
+import inspect
+import os
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+import urllib.request
+import zipfile
+
+import pytest
+from serving import ROOT, free_port, listening
+
+import ddcore
+
+# Released: a name may be added, and a keyword-only argument, but nothing may go or move.
+SIGNATURES = {
+    "SHM": "v0 v_esc v_sun",
+    "bracket": "experiment masses * divergence delta interaction halo density streams v_max",
+    "distance": "weights reference * divergence widths positions",
+    "electron_rate": "target masses cross_section * interaction threshold_ev halo density",
+    "escape": "experiments masses cross_section * divergence interaction halo density v_max",
+    "escape_distance": "experiments masses cross_section * divergence interaction halo density v_max",
+    "eta_band": "v_min * divergence delta halo",
+    "expected_events": "experiment masses cross_section * interaction halo density",
+    "halo_distances": "halos * reference divergences cut",
+    "limit": "experiment masses * interaction halo density",
+    "load_halo": "name_or_path * kind frame columns unit v_sun",
+    "max_signal": "signal null masses * divergence delta interaction cross_section exposure_factor v_max",  # noqa: E501
+    "optimize": "response reference * divergence delta sense widths positions engine",
+    "robustness_map": "experiments masses cross_sections * divergence interaction halo density",
+    "SpinIndependent": "mass_splitting_kev mediator_mass_gev neutron_ratio",
+    "Vajda": "alpha",
+}
+OTHER_NAMES = "Ball InfeasibleError InputError PhysicsWarning SolverError load_experiment"
+
+
+def test_the_public_names():
+    assert sorted(ddcore.__all__) == sorted([*SIGNATURES, *OTHER_NAMES.split()])
+
+
+@pytest.mark.parametrize("name", SIGNATURES)
+def test_released_signatures_hold(name):
+    positional, _, keywords = SIGNATURES[name].partition("*")
+    found = inspect.signature(getattr(ddcore, name)).parameters
+    assert [n for n, p in found.items() if p.kind == p.POSITIONAL_OR_KEYWORD] == positional.split()
+    assert set(keywords.split()) <= set(found)
+
+
+def test_importing_the_core_loads_no_heavy_library():
+    code = "import sys, ddcore; print(*{name.split('.')[0] for name in sys.modules})"
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert "numpy" in loaded
+    assert not loaded & {"panel", "bokeh", "holoviews", "pandas", "cvxpy", "matplotlib"}
+
+
+# What each part may import of the project, besides the modules at the top of ddcore/.
+LAYERS = {
+    "ddcore/solver": "",
+    "ddcore/tables": "",
+    "ddcore/responses": "",
+    "ddcore/halos": "tables",
+    "ddcore/experiments": "tables responses",
+    "ddcore/analyses": "solver tables responses halos experiments",
+    "dashboard/figures": "solver tables responses halos experiments analyses",
+    "dashboard/models": "solver tables responses halos experiments analyses",
+}
+
+
+@pytest.mark.parametrize("folder", LAYERS)
+def test_imports_flow_one_way(folder):
+    parts = {path.parent.name for path in ROOT.glob("d*/*/__init__.py")} | {"dashboard"}
+    allowed = {*LAYERS[folder].split(), folder.split("/")[1]}
+    for path in (ROOT / folder).rglob("*.py"):
+        text = path.read_text(encoding="utf-8")
+        imported = set(re.findall(r"^\s*(?:from|import) (?:ddcore\.|\.\.)(\w+)", text, re.M))
+        assert imported & parts <= allowed, path
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    for name in ("ddcore", "dashboard", "precomputed"):
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md"):
+        shutil.copy(ROOT / name, folder)
+    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation"]
+    subprocess.run(build, cwd=folder, check=True, capture_output=True)
+    return zipfile.ZipFile(next(folder.glob("dist/*.whl")))
+
+
+def test_the_wheel_holds_every_file_under_one_name(wheel):
+    wanted = {
+        f"{prefix}{path.relative_to(ROOT).as_posix()}"
+        for folder, prefix in (("ddcore", ""), ("dashboard", "ddcore/"), ("precomputed", "ddcore/"))
+        for path in (ROOT / folder).rglob("*.*")
+        if "__pycache__" not in path.parts
+    }
+    assert {name for name in wheel.namelist() if ".dist-info/" not in name} == wanted
+
+
+def test_the_wheel_works_away_from_the_checkout(wheel, tmp_path):
+    wheel.extractall(tmp_path / "site")
+    # -S leaves out the hook of the editable install, which would find the checkout.
+    paths = os.pathsep.join([str(tmp_path / "site"), sysconfig.get_path("purelib")])
+    options = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": paths}}
+    python = [sys.executable, "-S"]
+
+    code = "import ddcore.dashboard as d; print(d.__file__)"
+    assert str(tmp_path) in subprocess.check_output([*python, "-c", code], text=True, **options)
+    limits = [*python, "-m", "ddcore", "limits", "xenon1t-s2-2019", "--masses", "1"]
+    row = subprocess.check_output(limits, text=True, **options).splitlines()[-1]
+    assert float(row.split(",")[1]) / ddcore.limit("xenon1t-s2-2019", 1)[0] == pytest.approx(1)
+
+    port, log = free_port(), tmp_path / "log"
+    with listening([*python, "-m", "ddcore", "serve", f"--port={port}"], port, log, **options):
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        page = direct.open(f"http://127.0.0.1:{port}/", timeout=60).read().decode()
+    assert "how far can a dark-matter limit move" in page  # a broken app answers too, untitled
+    assert "Traceback" not in log.read_text()
