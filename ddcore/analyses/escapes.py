@@ -18,7 +18,7 @@ PRECISION = 1e-5  # of an escape distance, relative
 _ON_THE_LIMIT = 1e-12
 _MAP_GAP = 1e-3
 _MAP_BEND = 0.01
-_MAP_STEP = 0.01
+_MAP_NARROWEST, _MAP_WIDEST = 0.02, 0.6
 
 
 class Escapes:
@@ -125,10 +125,11 @@ class Escapes:
             low, shallow = np.where(escaped, (low, shallow), (middle, depth))
             high, deep = np.where(escaped, (middle, depth), (high, deep))
             result[points, masses] = self._delta(masses, _between(low, high, shallow, deep, goal))
-            wide = self._delta(masses, high) > (1 + _MAP_STEP) * self._delta(masses, low)
+            width = np.log(self._delta(masses, high) / self._delta(masses, low))
             # An S-shaped edge can look straight once by chance, so the last look counts too.
-            going = wide & ~(was_straight & (bend < _MAP_BEND))
-            points, masses, was_straight = points[going], masses[going], bend[going] < 8 * _MAP_BEND
+            straight = was_straight & (bend < _MAP_BEND) & (high - low < _MAP_WIDEST)
+            going = (width > _MAP_NARROWEST) & ~straight
+            points, masses, was_straight = points[going], masses[going], bend[going] < 5 * _MAP_BEND
             low, high, shallow, deep = low[going], high[going], shallow[going], deep[going]
         return result
 

@@ -166,7 +166,7 @@ class Mixture:
         # Damping in proportion to the residual bounds the step, and fades as the search ends.
         damping = 0.02 * np.minimum(residual, 1.0) / shares.sum(axis=1) ** 2
         hessian += damping[:, None, None] * np.eye(shares.shape[1])
-        model = _Model(hessian, tangents @ signals.mT, gains, shares, prices)
+        model = _Model(hessian, tangents @ signals.mT, gains, shares, prices, 1e-3 * residual)
         goal, prices = model.solve(np.ones_like(prices))
         excess, tangents = self._rule.conditions(_mix(goal, signals))
 
@@ -232,6 +232,7 @@ class _Model(NamedTuple):
     gains: Array
     shares: Array
     prices: Array
+    precision: Array
 
     def solve(self, room: Array) -> tuple[Array, Array]:
         """Maximise gains·w − ½ d·hessian·d, where d = w − shares, for w ≥ 0 and slopes·w ≤ room.
@@ -252,22 +253,27 @@ class _Model(NamedTuple):
         offset = np.hstack([-self.gains - _mix(self.shares, self.hessian), room]) - damping * last
         free = last > 1e-20
         free[:, halos - 1] = True  # the newest halo was chosen because it helps
-        solution, point, live = last.copy(), last, np.arange(rows)
+        is_share = np.arange(len(identity)) < halos
+        # The point walks inside the feasible set: the shares, then the room left by each condition.
+        point = np.hstack([self.shares, room - np.vecdot(self.slopes, self.shares[:, None])]).clip(
+            0
+        )
+        solution, live = last.copy(), np.arange(rows)
+        precision = np.minimum(self.precision, 1e-6)[:, None]
         for attempt in range(20 * len(identity)):
             system = np.where(free[:, None] & free[:, :, None], matrix, identity)
-            found = np.linalg.solve(system, (-offset * free)[..., None])[..., 0]
-            solution[live] = found
-            pull = np.where(free, 0.0, np.vecdot(matrix, found[:, None]) + offset)
-            wrong = (found < 0) | (pull < -1e-13)
+            solution[live] = found = np.linalg.solve(system, (-offset * free)[..., None])[..., 0]
+            other = np.where(free, 0.0, np.vecdot(matrix, found[:, None]) + offset)
+            wrong = (found < 0) | (other < -precision[live])
             unsolved = wrong.any(axis=1)
             if not unsolved.any():
                 break
             if attempt < 3 * len(identity):
-                # Walk towards the solution until a variable hits 0; once there, free the best one.
-                reach = np.divide(point, point - found, out=np.ones_like(point), where=found < 0)
-                step = reach.min(axis=1, keepdims=True)
-                point = np.maximum(point + step * (found - point), 0.0)
-                flip = np.where(step < 1, reach, pull).argmin(axis=1)
+                target, pull = np.where(is_share, found, other), np.where(is_share, other, found)
+                blocked = wrong & (target < 0)
+                reach = np.divide(point, point - target, out=np.ones_like(point), where=blocked)
+                point = np.maximum(point + reach.min(axis=1)[:, None] * (target - point), 0.0)
+                flip = np.where(blocked.any(axis=1)[:, None], reach - blocked, pull).argmin(axis=1)
             else:
                 flip = wrong.argmax(axis=1)
             free[np.arange(len(free)), flip] ^= True

@@ -27,7 +27,7 @@ STANDARD_HALO = SHM()
 MAX_MASSES = 20_000
 MAX_WEIGHTS = 20_000_000  # masses × streams: the size of one array of weights in a result
 CROSS_SECTION_RANGE_CM2 = (1e-80, 1.0)
-_BATCH_CELLS = 1_000_000
+_BATCH_CELLS = 3_000_000
 _PACKAGE = str(Path(__file__).parents[1]) + os.sep
 
 
