@@ -40,7 +40,7 @@ class Escapes:
             positions=grid.speeds,
         )
         self._reachable = measure.reaches_empty | (reference > 0)
-        self.visible = response.any(axis=1)
+        self.visible = np.ones(rule.bins) @ response > 0
         self.reference_excess = rule.excess(response @ reference)
         self.breakdown, self._unseen = _breakdown(measure, grid, reference, self.visible)
         self._end = np.clip(self.breakdown, 1 / FARTHEST, FARTHEST)

@@ -1,7 +1,7 @@
 """The band: how far a limit can move over all halos near a reference."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -132,7 +132,7 @@ def bracket(
     v_max : float, optional
         Adds streams up to this speed in km/s, at most 0.1c.
     balls : sequence of Ball, optional
-        Further distances that must hold at once.
+        Further distances that must hold at once; a ball's own reference may be a halo.
     bounds : (low, high), optional
         On each stream's weight.
     equalities, inequalities : (A, b), optional
@@ -156,7 +156,9 @@ def bracket(
         masses = default_masses(experiment, interaction, setting.top_speed(grid, measure))
     masses = setting.checked_masses(masses, len(speeds))
     further = {
-        "balls": balls,
+        "balls": [_centred(ball, grid) for ball in balls]
+        if isinstance(balls, list | tuple)
+        else _centred(balls, grid),
         "bounds": _on_streams(bounds, speeds),
         "equalities": _on_streams(equalities, speeds),
         "inequalities": _on_streams(inequalities, speeds),
@@ -237,6 +239,13 @@ def _on_streams(pair: Any, speeds: Array) -> Any:
     return tuple(part(speeds) if callable(part) else part for part in pair)
 
 
+def _centred(ball: Any, grid: StreamGrid) -> Any:
+    """Turn a halo at the centre of a ball into weights on the streams."""
+    if isinstance(ball, Ball) and isinstance(ball.reference, Halo | str):
+        return replace(ball, reference=grid.weights(load_halo(ball.reference)))
+    return ball
+
+
 def _one_by_one(masses: Array) -> Iterable[slice]:
     """Go through the masses, with a progress bar on stderr once that takes a while."""
     from tqdm import tqdm
@@ -258,5 +267,5 @@ def _in_words(constraint: Any) -> str:
         else str(np.asarray(part).tolist())
         if np.size(part) <= 8
         else f"an array of shape {np.shape(part)}"
-        for part in constraint or ()
+        for part in (() if constraint is None else constraint)
     )

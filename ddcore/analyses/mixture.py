@@ -173,7 +173,8 @@ class Mixture:
         gain = np.vecdot(goal, gains)
         poor = gain * _inverse(excess.max(axis=1)) < 1 + 0.1 * (gain - 1) - 1e-13
         if poor.any():
-            start, end, turn = shares[poor, None], goal[poor, None], 0.0
+            start, end = shares[poor, None], goal[poor, None]
+            turn = np.zeros_like(end)
             if prices.shape[1] > 1:
                 # The ridge on which two conditions meet is curved; a straight step falls off it.
                 part = _Model(*(array[poor] for array in model))
@@ -273,7 +274,7 @@ class _Model(NamedTuple):
                 blocked = wrong & (target < 0)
                 reach = np.divide(point, point - target, out=np.ones_like(point), where=blocked)
                 point = np.maximum(point + reach.min(axis=1)[:, None] * (target - point), 0.0)
-                flip = np.where(blocked.any(axis=1)[:, None], reach - blocked, pull).argmin(axis=1)
+                flip = np.where(blocked.any(axis=1, keepdims=True), reach - blocked, pull).argmin(axis=1)
             else:
                 flip = wrong.argmax(axis=1)
             free[np.arange(len(free)), flip] ^= True

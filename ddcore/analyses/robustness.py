@@ -150,7 +150,8 @@ def robustness_map(
 ) -> RobustnessMap:
     """Return the escape distance over a plane of masses and cross sections.
 
-    Distances are interpolated between conservative edges, and agree with `escape_distance` to 2%.
+    Distances are interpolated between conservative edges, and agree with `escape_distance` to about
+    0.1% at a typical point and 5% at the worst.
 
     Parameters
     ----------

@@ -1,6 +1,5 @@
 """What all analyses share: checked arguments, default masses, batches, notes and `#` lines."""
 
-import math
 import os
 import sys
 import warnings
@@ -17,7 +16,7 @@ from ddcore.errors import InputError, PhysicsWarning
 from ddcore.experiments import Experiment
 from ddcore.experiments.experiment import MASS_LIMITS_GEV
 from ddcore.halos import SHM, Halo, StreamGrid
-from ddcore.responses import Interaction
+from ddcore.responses import INTERACTIONS, Interaction
 from ddcore.solver import MEASURES, Measure
 
 ExperimentLike = Experiment | str | os.PathLike[str]
@@ -131,12 +130,13 @@ def default_masses(
     low, high = experiment.mass_range
     threshold = _threshold(experiment, interaction, top_speed)
     usual = _threshold(experiment, experiment.interaction, STANDARD_HALO.top_speed)
-    if not math.isfinite(threshold):
+    if not threshold < MASS_LIMITS_GEV[1] / 100:
         return np.geomspace(low, high, count)
-    if threshold < 0.7 * usual:
-        # Exothermic scattering can have no threshold at all.
-        low = min(low, max(1.02 * threshold, 1e-4 * low))
-    low = max(low, 1.02 * threshold)
+    if threshold < usual:
+        # The low end soon meets a falling threshold, without a jump as a slider moves. Exothermic
+        # scattering can have no threshold at all.
+        low *= max((threshold / usual) ** 4, 1e-4)
+    low = max(low, 1.02 * threshold, MASS_LIMITS_GEV[0])
     high = max(high, 10 * low)
     pole = 0.8 * threshold
     masses = pole + np.geomspace(low - pole, high - pole, count)
@@ -171,11 +171,13 @@ def window_notes(
 ) -> list[str]:
     """Say at which masses most of the signal lies above the recast's energy window.
 
-    A window that was chosen for the interaction at hand is no news, and gets no note.
+    The window was chosen for elastic scattering of bound particles in the experiment's own range of
+    masses, so what it cuts off there is no news.
     """
-    if interaction.name in experiment.interactions and interaction == experiment.resolve(
-        interaction.name
-    ):
+    usual = (experiment.interaction, INTERACTIONS.get(interaction.name))
+    if interaction in usual and halo.top_speed < 1.5 * STANDARD_HALO.top_speed:
+        masses = masses[masses > experiment.mass_range[1] * (1 + 1e-9)]
+    if not masses.size:
         return []
     grid = StreamGrid(halo.top_speed)
     loss = np.concatenate(

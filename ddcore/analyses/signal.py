@@ -1,5 +1,6 @@
 """A signal against a null result: the most that one experiment can see while another sees none."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -74,7 +75,7 @@ class MaxSignal:
 
     def to_csv(self) -> str:
         """Return the result as CSV text, below `#` lines with every input."""
-        columns = {
+        columns: dict[str, Iterable[object]] = {
             "mass_gev": self.masses,
             "max_events": self.events,
             "reference_events": self.reference_events,

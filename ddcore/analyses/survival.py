@@ -91,6 +91,11 @@ class Escape:
         if evading:
             labels = _listed(halo.label for halo in evading)
             sentences.append(f"Of the known halos, the point is allowed for {labels}.")
+            if nearer := [halo.label for halo in evading if known[halo] < 0.99 * distance]:
+                sentences.append(
+                    f"The listed distance of {_listed(nearer)} is smaller only because it leaves "
+                    "out the speeds that one of the two halos lacks."
+                )
         elif np.isfinite(distance) and any(value >= distance for value in known.values()):
             sentences.append("Being far is not enough, though: no known halo allows the point.")
         else:
@@ -188,7 +193,7 @@ class RobustnessMap:
     def to_csv(self) -> str:
         """Return one row per point as CSV text, below `#` lines with every input."""
         masses, cross_sections = np.meshgrid(self.masses, self.cross_sections)
-        columns = {
+        columns: dict[str, Iterable[object]] = {
             "mass_gev": masses.T.ravel(),
             "cross_section_cm2": cross_sections.T.ravel(),
             "escape_distance": [f"{value:.3g}" for value in self.distance.T.ravel()],
