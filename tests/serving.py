@@ -1,6 +1,7 @@
 """A dashboard server on loopback and a Chromium to visit it, for tests and benchmarks."""
 
 import contextlib
+import json
 import os
 import re
 import shutil
@@ -97,7 +98,8 @@ class Visitor:
         self.page.wait_for_selector(".sentence, .problem, article")
 
     def plots(self):
-        return self.page.evaluate(_PLOTS)
+        # As one string: Playwright takes seconds to carry this many numbers one by one.
+        return json.loads(self.page.evaluate(f"JSON.stringify(({_PLOTS})())"))
 
     def curve(self, plot, label):
         lines = self.plots()[plot]["lines"]

@@ -20,7 +20,7 @@ SIGNATURES = {
     "distance": "weights reference * divergence widths positions",
     "electron_rate": "target masses cross_section * interaction threshold_ev halo density",
     "escape": "experiments masses cross_section * divergence interaction halo density v_max",
-    "escape_distance": "experiments masses cross_section * divergence interaction halo density v_max",
+    "escape_distance": "experiments masses cross_section * divergence interaction halo density v_max",  # noqa: E501
     "eta_band": "v_min * divergence delta halo",
     "expected_events": "experiment masses cross_section * interaction halo density",
     "halo_distances": "halos * reference divergences cut",

@@ -58,10 +58,9 @@ def band_distributions(
             values = getattr(each, f"{edge}_weights")[index]
             curves.append(Weights(values, color, f"{edge}_at_{each.delta:g}", "", 1.2))
     mass = float(band.masses[index])
-    title = f"Extreme halos at {style.mass_text(band.experiment, mass)}"
+    title = f"{'At' if nested else 'Extreme halos at'} {style.mass_text(band.experiment, mass)}"
     title += f", {style.ball_text(band.measure, band.delta)}"
-    if nested:
-        title += f" (thin: {', '.join(style.scientific(each.delta) for each in nested)})"
+    title += "; thin: smaller Δ" * bool(nested)
     columns = {"mass_gev": mass, "divergence": band.measure.name, "delta": band.delta}
     return distribution_chart(band, title, curves, band.visible[index], log, columns)
 
@@ -89,7 +88,7 @@ def distribution_chart(
     for curve, height, found in zip(curves, heights, spikes, strict=True):
         lines.append(Line(speeds, height, curve.color, curve.label, width=curve.width))
         for stream in found:
-            top = y.at_fraction(0.95 - 0.065 * (len(markers) % 10))
+            top = y.at_fraction(0.95 - 0.08 * (len(markers) % 10))
             lines.append(Line(speeds[[stream, stream]], np.array([0, top]), curve.color, width=1))
             share, speed = 100 * curve.values[stream], speeds[stream]
             text = f"{share:.3g}% at {speed:,.0f} km/s".replace(",", "\u202f")

@@ -34,7 +34,7 @@ def halo_chart(halos: Sequence[Halo], *, family: Band | None = None, log: bool =
     if family:
         optimised = np.vstack([family.conservative_weights, family.aggressive_weights])
         low, high = optimised.min(axis=0) / family.widths, optimised.max(axis=0) / family.widths
-        label = f"optimised, {style.ball_text(family.measure, family.delta)}"
+        label = f"optimised for {family.experiment.label}, {style.ball_text(family.measure, family.delta)}"
         areas.append(Area(family.speeds, low * scale, high * scale, style.BAND, label, 0.25))
         blocks += [
             {"speed_km_s": family.speeds, "density_s_per_km": edge, "halo": f"family, {name}"}
@@ -43,7 +43,7 @@ def halo_chart(halos: Sequence[Halo], *, family: Band | None = None, log: bool =
     heights = [line.y for line in lines]
     return Chart(
         kind="halos",
-        title=f"Halos, and the family that {family.experiment.label} picks" if family else "Halos",
+        title="Halos, and the family within Δ" if family else "Halos",
         x=speed_axis(top_speed, log=False),
         y=density_axis(heights[-1], heights, log=log, unbound=False),
         areas=tuple(areas),
@@ -72,7 +72,7 @@ def eta_chart(band: EtaBand, halos: Sequence[Halo] = (), *, log: bool = False) -
         y = Axis("η", "10⁻³ s/km", 0, 1.6 * peak * scale)
     return Chart(
         kind="eta",
-        title="Mean inverse speed η, which experiments measure",
+        title="η, the quantity that experiments measure",
         x=speed_axis(
             band.v_min.max(), band.v_min.max() > 3 * band.halo.top_speed, "Least speed vₘᵢₙ"
         ),

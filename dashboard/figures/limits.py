@@ -102,11 +102,13 @@ def curve_chart(name: str, curve: Curve) -> Chart:
 
 
 def _cross_section_axis(bands: Sequence[Band]) -> Axis:
-    # The range follows the reference, not the edges, so that it stands still while Δ moves.
+    # The range follows the reference, so that it stands still while Δ moves; it only makes room,
+    # a decade at a time, for an aggressive edge that would leave through the bottom.
     curves = [b.reference if np.isfinite(b.reference).any() else b.aggressive for b in bands]
     floors = [np.log10(curve.min()) for curve in curves if np.isfinite(curve).any()] or [0]
-    below = 0.7 if bands[0].v_max is None else 3.5
-    low, high = style.decades(curves, below, 1, most=max(floors) - min(floors) + below + 7.8)
+    low, high = style.decades(curves, 0.7, 1, most=max(floors) - min(floors) + 8.5)
+    if (strongest := min(band.aggressive.min() for band in bands)) < 1.5 * low:
+        low = 10 ** np.floor(np.log10(strongest / 1.5))
     return Axis(bands[0].interaction.symbol, "cm²", low, high, log=True, infinite="no limit")
 
 

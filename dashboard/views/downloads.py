@@ -22,9 +22,9 @@ class Downloads:
         self._state = state
         self._scene = Scene()
         self._buttons: dict[str, pn.widgets.FileDownload] = {}
-        self._heading = Markup('<p class="small">Download</p>', sizing_mode=None)
+        self._heading = Markup('<p class="small">Download</p>', sizing_mode=None, align="center")
         self.layout = pn.Row(**stacked(6))
-        self.layout.styles |= {"flex-wrap": "wrap", "align-items": "center"}
+        self.layout.styles |= {"flex-wrap": "wrap"}
 
     def offer(self, scene: Scene) -> None:
         """Offer the numbers and the figure of a scene."""

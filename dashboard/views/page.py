@@ -21,6 +21,7 @@ from ..models.state import State
 from ..models.studies import SLOW_VIEWS, calls_for
 from .browser import Address, EchoFilter, Markup, asset
 from .downloads import Downloads
+from .legends import headings
 from .plot import Box, LivePlot
 from .scenes import Scene, scene_for
 from .scheduling import in_background, soon
@@ -47,7 +48,7 @@ class Page:
         self._demo = ("", "")  # what to notice, and the view in which that holds
         self._sidebar = Sidebar(state, self.complain)
         self._downloads = Downloads(state)
-        self._notice, self._extra, self._caption = Markup(), Markup(), Markup()
+        self._notice, self._legend, self._extra, self._caption = (Markup() for _ in range(4))
         self._extra.param.watch(lambda event: pick_distance(state, event.new[0]), "picked")
         self._address = Address(width=0, height=0, margin=0)
 
@@ -58,9 +59,9 @@ class Page:
         self._demos.param.watch(self._open_demo, "value")
 
         self._side, self._grid = _box("side"), _box("grid")
-        self._main = _box("main", self._notice, self._grid, self._extra, self._caption)
-        self._main.append(self._downloads.layout)
-        self.layout = _box("page", _box("body", self._side, self._main))
+        below = (self._extra, self._caption, self._downloads.layout)
+        main = _box("main", self._notice, self._legend, self._grid, *below)
+        self.layout = _box("page", _box("body", self._side, main))
         self.layout.css_classes += ["served" if served else "embedded"]
         if navigation:
             self.layout.insert(0, _box("header", self._tabs, self._demos))
@@ -131,8 +132,10 @@ class Page:
     def _show_scene(self, scene: Scene) -> None:
         while len(self._plots) < len(scene.charts):
             self._plots.append(LivePlot(self._clicked, partial(self._zoomed, len(self._plots))))
-        for position, (plot, chart) in enumerate(zip(self._plots, scene.charts, strict=False)):
-            plot.draw(chart, self._state.zoom.get(position))
+        shared_legend, own = headings(scene.charts)
+        self._legend.show_html(shared_legend)
+        for position, chart in enumerate(scene.charts):
+            self._plots[position].draw(chart, own[position], self._state.zoom.get(position))
         place(self._grid, [plot.layout for plot in self._plots[: len(scene.charts)]])
         self._grid.css_classes = ["grid"] if scene.charts else ["grid", "empty"]
         self._sidebar.follow(scene.sliders)

@@ -1,7 +1,6 @@
 """A Bokeh figure that is built once, and then only gets new data from charts."""
 
 from collections.abc import Callable
-from html import escape
 from typing import Any
 
 import numpy as np
@@ -55,14 +54,14 @@ class LivePlot:
             stylesheets=[asset("page.css")],
         )  # fmt: skip
 
-    def draw(self, chart: Chart, zoom: Box | None) -> None:
-        """Show a chart, over the ranges of `zoom` if there is one."""
+    def draw(self, chart: Chart, heading: str, zoom: Box | None) -> None:
+        """Show a chart below some HTML, over the ranges of `zoom` if there is one."""
         previous, self.chart = self.chart, chart
         for name, axis in (("x", chart.x), ("y", chart.y)):
             if previous is None or getattr(previous, name) != axis:
                 self._set_axis(name, axis, getattr(previous, name, None))
         self._frame(chart, zoom)
-        self._heading.show_html(_heading(chart))
+        self._heading.show_html(heading)
         self._fill("areas", [_area_row(chart, area) for area in chart.areas])
         if self._fill("lines", [_line_row(chart, line) for line in chart.lines]):
             self._sources["hover"].data = _hover(chart)
@@ -120,15 +119,16 @@ def _empty_figure(sources: dict[str, models.ColumnDataSource]) -> Any:
         x_range=models.Range1d(start=1, end=10), y_range=models.Range1d(start=1, end=10),
         tools="pan,box_zoom,wheel_zoom,reset",
         toolbar_location="right", sizing_mode="stretch_both", min_border_left=72,
-        min_border_top=6, min_border_right=8, outline_line_color="#c9ced6",
+        min_border_top=8, min_border_bottom=54, min_border_right=8, outline_line_color="#c9ced6",
     )  # fmt: skip
+    plot.styles = {"font-size": "var(--text)"}
     plot.toolbar.logo = None
     plot.grid.grid_line_color = "#eceef2"
     for axis in plot.axis:
         axis.update(
-            axis_label_text_font=_FONT, axis_label_text_font_size="15px",
+            axis_label_text_font=_FONT, axis_label_text_font_size="1.07em",
             axis_label_text_font_style="normal", axis_label_text_color=style.INK,
-            major_label_text_font=_FONT, major_label_text_font_size="14px",
+            major_label_text_font=_FONT, major_label_text_font_size="1em",
             major_label_text_color=style.INK, axis_line_color=style.GREY,
             major_tick_line_color=style.GREY, minor_tick_line_color="#c9ced6",
         )  # fmt: skip
@@ -144,7 +144,7 @@ def _empty_figure(sources: dict[str, models.ColumnDataSource]) -> Any:
     plot.scatter("x", "y", source=sources["markers"], size=11, color="color", line_color="white")
     plot.text(
         "x", "y", "text", source=sources["markers"], text_color="color", text_align="align",
-        x_offset="offset", text_baseline="middle", text_font=value(_FONT), text_font_size="14px",
+        x_offset="offset", text_baseline="middle", text_font=value(_FONT), text_font_size="1em",
     )  # fmt: skip
     anchor = plot.line("x", "y", source=sources["hover"], line_alpha=0)
     plot.add_tools(
@@ -194,19 +194,3 @@ def _reading(axis: Axis, y: float) -> str:
         return axis.infinite
     times = " × " if axis.unit[:1].isdigit() else " "
     return f"{style.scientific(y)}{times}{axis.unit}"
-
-
-def _heading(chart: Chart) -> str:
-    keys = [
-        f'<i class="{item.dash}" style="border-color:{item.color}"></i>{escape(item.label)}'
-        if isinstance(item, Line)
-        else f'<i class="area" style="background:{item.color};opacity:{opacity:.2f}"></i>'
-        + escape(item.label)
-        for item, opacity in chart.legend
-    ]
-    legend = "".join(f"<span>{key}</span>" for key in keys)
-    if chart.scale:
-        cells = zip(chart.scale.colors, chart.scale.ticks, strict=True)
-        steps = "".join(f'<b style="border-color:{c}">{escape(tick)}</b>' for c, tick in cells)
-        legend += f'<div class="scale"><span>{escape(chart.scale.label)}</span>{steps}</div>'
-    return f'<h2>{escape(chart.title)}</h2><div class="legend">{legend}</div>'

@@ -62,7 +62,7 @@ def _limits(state: State, results: Results) -> Scene:
         published=results["published"],
         at_mass=at_mass,
     )
-    small_print = sentences.of_recasts(each.experiment for each in (band, *results["others"]))
+    small_print = sentences.of_recasts([each.experiment for each in (band, *results["others"])])
     small_print.append(sentences.of_gap("Conservative edge", band.gap))
     if band.experiment.counting.bins > 1:
         small_print.append("The aggressive edge is attained, but not proven to be the lowest.")

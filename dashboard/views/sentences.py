@@ -1,6 +1,6 @@
 """Results in words, as plain text."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -96,17 +96,16 @@ def of_escape(point: Escape) -> str:
     return f"To evade {names}, {model} needs a halo with {needed} from the {halo}{lost}."
 
 
-def of_recasts(experiments: Iterable[Experiment]) -> list[str]:
+def of_recasts(experiments: Sequence[Experiment]) -> list[str]:
     """Return how far each experiment's recast can be trusted."""
-    sentences = []
-    for each in experiments:
-        if each.trusted_range:
-            low, high = (mass_text(each, mass) for mass in each.trusted_range)
-            sentences.append(
-                f"The {each.label} recast follows the published limit within a factor 2 "
-                f"from {low} to {high}."
-            )
-        sentences.append(each.caveat)
+    ranges = [
+        f"from {' to '.join(mass_text(each, mass) for mass in each.trusted_range)}"
+        + f" for {each.label}" * (len(experiments) > 1)
+        for each in experiments
+        if each.trusted_range
+    ]
+    trust = f"This recast is within a factor 2 of the published limit {listed(ranges or [''])}."
+    sentences = [trust * bool(ranges), *(each.caveat for each in experiments)]
     return list(dict.fromkeys(filter(None, sentences)))
 
 
