@@ -183,7 +183,7 @@ def to_overlay(chart: Chart) -> hv.Overlay:
         title=_plain(chart.title).replace("{", "{{").replace("}", "}}"),
         xlim=(x_axis.low, x_axis.high), ylim=(y_axis.low, y_axis.high),
         logx=x_axis.log, logy=y_axis.log, frame_width=480, frame_height=330, show_grid=True,
-        yformatter=None if y_axis.log else "%g",
+        yformatter=None if y_axis.log else "%g", active_tools=["pan"],  # the wheel scrolls
         legend_position="right", hooks=[partial(_finish, chart.scale)], backend="bokeh",
     )  # fmt: skip
     return hv.Overlay([frame, *layers])
@@ -213,10 +213,15 @@ def _finish(scale: ColorScale | None, drawn: Any, _: Any) -> None:
 def _holoviews() -> Any:
     """Return HoloViews with its Bokeh backend; a notebook gets the scripts inline."""
     import holoviews as hv
+    import panel as pn
 
     in_notebook = "ipykernel" in sys.modules and hasattr(hv.extension, "inline")
     if in_notebook and not hv.extension._loaded:
         hv.extension("bokeh", inline=True, logo=False)
+        # HoloViews' own display asks the internet for four style sheets; Panel's inlines them.
+        pn.config.inline = True
+        for kind in (hv.Overlay, hv.Layout):
+            hv.Store.set_display_hook("html+js", kind, lambda it: pn.panel(it)._repr_mimebundle_())
     elif "bokeh" not in hv.Store.loaded_backends():
         hv.extension("bokeh")
     return hv

@@ -48,6 +48,7 @@ _SETTINGS = {
     "font.family": typesetting.FONT,
     "font.size": _SMALL,
     "text.parse_math": False,
+    "text.hinting": "no_hinting",  # so that a PNG's text is as wide as it was measured
     "pdf.fonttype": 42,
     "svg.hashsalt": "ddcore",
     "axes.linewidth": 0.6,
@@ -166,19 +167,25 @@ def _add_axes(figure: Figure, *box: float) -> Axes:
 
 
 def _draw_axis(axes: Axes, name: str, axis: Axis, ends: Sequence[float], length: float) -> None:
-    from matplotlib.ticker import NullFormatter
+    from matplotlib import markers
 
     axes.set(**{f"{name}scale": "log" if axis.log else "linear", f"{name}lim": ends})
     drawn = getattr(axes, f"{name}axis")
     ticks = typesetting.ticks(ends[0], ends[1], axis.log, length if name == "x" else math.inf)
     drawn.set_ticks(ticks.major, ticks.labels)
-    drawn.set_ticks(ticks.minor, minor=True)
-    drawn.set_minor_formatter(NullFormatter())
+    drawn.set_ticks([], minor=True)
     drawn.set_label_text(typesetting.shortened(axis.label, _LABEL, length + 20), size=_LABEL)
     drawn.labelpad = 3
     drawn.set_ticks_position("both")
     drawn.set_tick_params("major", direction="in", length=3.5, width=0.6, pad=3.5)
-    drawn.set_tick_params("minor", direction="in", length=1.8, width=0.4)
+    # As markers of one line: Matplotlib's own minor ticks would take half of the time.
+    inward = {"x": (markers.TICKUP, markers.TICKDOWN), "y": (markers.TICKRIGHT, markers.TICKLEFT)}
+    for side, marker in enumerate(inward[name]):
+        points = ticks.minor, np.full_like(ticks.minor, side)
+        axes.plot(
+            *(points if name == "x" else points[::-1]), marker=marker, linestyle="", color="black",
+            ms=1.8, mew=0.4, zorder=2.5, transform=getattr(axes, f"get_{name}axis_transform")(),
+        )  # fmt: skip
 
 
 def _draw_data(axes: Axes, chart: Chart) -> None:

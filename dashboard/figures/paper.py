@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -61,7 +61,8 @@ def halos() -> list[Chart]:
     ]
 
 
-def cresst() -> list[Chart]:
+@cache  # two figures show them
+def cresst() -> tuple[Chart, ...]:
     """Return the upper four panels of Figure 3: a measure each, and four halos' limits."""
     charts = []
     for name, deltas in NUCLEAR_DELTAS.items():
@@ -73,7 +74,7 @@ def cresst() -> list[Chart]:
         labelled = zip(chart.areas, map(_delta, bands), strict=True)
         areas = tuple(replace(area, label=label) for area, label in labelled)
         charts.append(replace(chart, areas=areas, y=replace(chart.y, low=5e-43, high=1e-33)))
-    return charts
+    return tuple(charts)
 
 
 def cresst_ratios() -> list[Chart]:
@@ -203,7 +204,7 @@ def _delta(band: Band) -> str:
     return f"Δ = {band.delta * (1e3 if band.measure.unit else 1):.2g}"
 
 
-FIGURES: dict[str, Callable[[], list[Chart]]] = {
+FIGURES: dict[str, Callable[[], Sequence[Chart]]] = {
     "figure-2-halos": halos,
     "figure-3-cresst-iii": cresst,
     "figure-3-cresst-iii-ratios": cresst_ratios,

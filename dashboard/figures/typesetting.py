@@ -12,8 +12,6 @@ import numpy as np
 
 from ddcore.checks import Array
 
-from . import style
-
 FONT = "DejaVu Sans"  # it comes with Matplotlib, and has Greek, superscripts and subscripts
 _LONGEST = 400  # characters; more never fit
 _TICK_SIZE = 7.0
@@ -101,14 +99,20 @@ def _even_ticks(low: float, high: float, most: int) -> tuple[Array, Array]:
 
 
 def _labels(values: Array) -> list[str]:
-    """Return labels that tell the values apart; all are powers of ten if one has to be."""
-    if values.min() > 0 and (values.min() < 5e-3 or values.max() > 5e3):
-        powers = np.log10(values)
-        if np.allclose(powers, powers.round(), rtol=0, atol=1e-12):
-            return ["10" + str(round(power)).translate(_RAISED) for power in powers]
-    step = np.diff(values).min(initial=abs(values).max() or 1)
-    digits = min(math.ceil(math.log10(max(abs(values).max() / step, 1))) + 1, 15)
-    return [style.scientific(value + 0.0, digits).replace("-", "−") for value in values.tolist()]
+    """Return labels in one notation: decimals where those are short, else powers of ten."""
+    sizes = abs(values[values != 0])
+    is_decade = np.isclose(np.log10(sizes), np.log10(sizes).round(), rtol=0, atol=1e-12)
+    low, high = (5e-3, 5e3) if is_decade.all() else (5e-5, 1e5)
+    plain = bool(((sizes > low) & (sizes < high)).all())
+    return [_label(value, plain).replace("-", "−") for value in values.tolist()]
+
+
+def _label(value: float, plain: bool) -> str:
+    if plain or value == 0:
+        return f"{value + 0.0:.13g}"
+    mantissa, exponent = f"{value:.12e}".split("e")
+    power = "10" + str(int(exponent)).translate(_RAISED)
+    return power if float(mantissa) == 1 else f"{float(mantissa):.13g}×{power}"
 
 
 def _fitting(text: str, size: float, room: float) -> int:
