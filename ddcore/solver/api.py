@@ -101,7 +101,7 @@ def optimize(
         equalities=equalities,
         inequalities=inequalities,
         constraints=constraints,
-        objective=(lambda x: sign * objective(x)) if callable(objective) else objective,
+        objective=_negated(objective) if sign < 0 and callable(objective) else objective,
         normalised=normalised,
     )
     found = region.minimize(rows if sign > 0 else -rows, delta=radii)
@@ -109,6 +109,14 @@ def optimize(
     if response.ndim == 1:
         return Optimum(float(value[0]), found.weights[0], float(bound[0]))
     return Optimum(value, found.weights, bound)
+
+
+def _negated(objective: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    def negated(x: Any) -> Any:
+        term = objective(x)
+        return -term if hasattr(term, "__neg__") else term  # the engine refuses anything else
+
+    return negated
 
 
 def distance(

@@ -23,7 +23,7 @@ def real_array(values: Any, what: str) -> Array:
         size *= getattr(values[0], "size", 1)
     if size > MAX_NUMBERS:
         raise InputError(
-            f"{what} holds {size:,} numbers, over the limit of {MAX_NUMBERS:,}; split it into parts."
+            f"{what} holds {size:,} numbers, over the limit of {MAX_NUMBERS:,}; split it up."
         )
     if values is None:
         raise InputError(f"{what} must be numbers, not None.")

@@ -22,7 +22,6 @@ _ATTEMPTS = 8
 _CANCELLATION = 1e-9  # of |R|·x: Clarabel's precision where terms of both signs cancel
 _FLOOR = 1e-2  # the least scale of a stream, as a share of the mean weight or of the optimum
 _PULLS = (0.0, *np.logspace(-12, -4, 17))  # shares of `start` to mix in, until weights are allowed
-STATS: list = []
 
 
 class ConicRegion(Region):
@@ -74,7 +73,16 @@ class ConicRegion(Region):
 
     def _value(self, program: Program, row: Array, weights: Array) -> float:
         """Return the objective, or NaN if the weights are not allowed."""
-        return row @ weights + program.term(weights) if self._problem.allows(weights) else np.nan
+        if not self._problem.allows(weights):
+            return np.nan
+        return float(row @ weights) + program.term(weights)
+
+    def _least(self, row: Array) -> float:
+        """Return the bound that holds whatever the constraints are."""
+        least = row[self._problem.reachable].min(initial=np.inf)
+        if self._objective is None and self._problem.normalised:
+            return least
+        return 0.0 if self._objective is None and least >= 0 else -np.inf
 
     def _find_start(self) -> Array:
         problem, nothing = self._problem, np.zeros_like(self._problem.reference)
@@ -102,7 +110,8 @@ class ConicRegion(Region):
             if program.solve(np.zeros_like(problem.reference), 1.0).weights is not None:
                 return (
                     f"No distribution within delta = {ball.delta:g} of the reference "
-                    f"({ball.measure.label}) meets the other constraints; raise delta or loosen them."
+                    f"({ball.measure.label}) meets the other constraints; raise delta or loosen "
+                    "them."
                 )
         return (
             "No distribution meets all the constraints at once, whatever delta is; loosen or "
@@ -112,7 +121,7 @@ class ConicRegion(Region):
     def _minimize_row(self, row: Array) -> tuple[float, Array, float]:
         problem, program = self._problem, self._program
         linear = self._objective is None and problem.normalised
-        least = row[problem.reachable].min() if linear else -np.inf
+        least = self._least(row)
         if linear and problem.balls and self._try_exact:
             # The optimum over one ball is the answer if it happens to meet all the rest.
             measure, centre, delta = problem.balls[0]
@@ -123,7 +132,8 @@ class ConicRegion(Region):
 
         size = np.abs(row)
         negligible = NEGLIGIBLE * size.mean() * problem.reference.sum()
-        unit = size @ program.scale + abs(np.nan_to_num(program.term(self.start))) or 1.0
+        term_size = program.term_size(self.start)
+        unit = float(size @ program.scale) + term_size or 1.0
         best, best_value = self.start, self._value(program, row, self.start)
         for attempt in range(_ATTEMPTS):
             answer = program.solve(row, unit, attempt)
@@ -140,19 +150,17 @@ class ConicRegion(Region):
                     best, best_value = weights, value
             bound = max(answer.bound, least)
             allowed = TOLERANCE / 2 * max(abs(best_value), negligible)
-            allowed += _CANCELLATION * (size @ best if self._objective is None else unit)
+            allowed += _CANCELLATION * (float(size @ best) + term_size)
             if abs(best_value - bound) <= allowed:
-                STATS.append(attempt)
                 return best_value, best, min(bound, best_value)
 
             found = np.maximum(answer.weights, 0)
-            if self._objective is None:
-                unit = max(size @ found, 1e-7 * unit)
+            unit = max(float(size @ found) + program.term_size(found), 1e-7 * unit)
             floor = np.minimum(self._typical, unit / size / len(row)) * _FLOOR
             program = Program(problem, self._objective, np.maximum(found, floor))
         raise SolverError(
             f"The conic engine could not prove an optimum to {TOLERANCE:g}; try a less extreme "
-            "delta, fewer streams, or one ball alone, which the exact engine solves."
+            "delta or fewer streams, and write your own constraints in numbers near 1."
         )
 
     def _polish(self, program: Program, row: Array, found: Array) -> Iterator[tuple[float, Array]]:
@@ -160,7 +168,7 @@ class ConicRegion(Region):
         problem = self._problem
         low, high = problem.low, np.where(problem.reachable, problem.high, 0)
         # Clarabel never reaches a weight of exactly 0, and so no optimum of exactly 0.
-        emptied = np.where(row > row[problem.reachable].min(initial=np.inf), 0, found)
+        emptied = np.where(row > self._least(row), 0, found)
         for weights, shares in ((emptied, _PULLS[:1]), (found, _PULLS)):
             weights = np.clip(weights, low, high)
             if problem.normalised:

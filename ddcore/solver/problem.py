@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ddcore.checks import Array
-from ddcore.solver.measures.base import Centre, Measure
+from ddcore.solver.measures.base import Centre, Mask, Measure
 
 SLACK = 2e-7  # the relative error allowed in a constraint of the conic engine
 
@@ -47,7 +47,7 @@ class Problem:
         return len(self.balls) == 1 and self.normalised and not more
 
     @property
-    def reachable(self) -> Array:
+    def reachable(self) -> Mask:
         """Whether each stream can have weight at all."""
         allowed = self.high > 0
         for ball in self.balls:

@@ -117,6 +117,10 @@ class Measure(ABC):
     def _conic(self, cp: Any, y: Any, scale: Array, centre: Centre, delta: float) -> list[Any]:
         """Return the constraints D(x, p) ≤ Δ in cvxpy (`cp`), for x = scale · y and y near 1."""
 
+    def _ceiling(self, centre: Centre, delta: float) -> Array:
+        """Return a weight that each stream cannot exceed, if the ball holds faint ones down."""
+        return np.full_like(centre.weights, np.inf)
+
     def _resolution(self, centre: Centre) -> float:
         """Return the error in D that rounding the weights can cause and no repair can undo."""
         return 0.0

@@ -8,6 +8,8 @@ from ddcore.checks import Array
 from ddcore.solver.measures.base import TINY, Centre, column
 from ddcore.solver.measures.tilted import Excess, Tilted
 
+_HEADROOM = 64.0  # lifts even the faintest reference weight out of the subnormal numbers
+
 
 def _relative_entropy(a: Array, b: Array) -> Array:
     """Return Σ a ln(a/b) − a + b, to full precision also where a is close to b."""
@@ -51,10 +53,11 @@ class KullbackLeibler(Tilted):
         return [total / delta <= 1]
 
     def _saturation(self, best: Array, rest: Array) -> Array:
-        return np.log1p(rest / best)
+        return np.where(rest < best, np.log1p(rest / best), -np.log(best))
 
     def _tilt(self, excess: Excess, scale: Array) -> Array:
         exponent = excess.r * column(-1 / scale)
+        exponent += _HEADROOM
         return np.exp(exponent, out=exponent)
 
     def _moments(self, excess: Excess, scale: Array) -> tuple[Array, Array]:
@@ -75,7 +78,7 @@ class KullbackLeibler(Tilted):
         far = np.flatnonzero(~(np.abs(change) < 0.99))
         if len(far):
             total = self._tilt(excess.take(far), scale[far]) @ excess.p
-            log_total[far] = np.log(total) + rise[far] / scale[far]
+            log_total[far] = np.log(total) - _HEADROOM + rise[far] / scale[far]
         return -scale * (log_total + delta)
 
 

@@ -58,7 +58,7 @@ class LInfinity(Measure):
     formula = "max |x − p| / w"
     unit = "s/km"
     delta_range = (1e-6, 1e-2)
-    default_delta = 5e-4
+    default_delta = 1e-3
     needs = "widths"
 
     def _distance(self, x: Array, centre: Centre) -> Array:

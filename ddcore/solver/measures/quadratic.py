@@ -51,6 +51,9 @@ class Pearson(Measure):
         change = cp.multiply(scale, y) - centre.weights
         return [cp.norm(change / np.sqrt(delta * centre.weights)) <= 1]
 
+    def _ceiling(self, centre: Centre, delta: float) -> Array:
+        return centre.weights + np.sqrt(delta * centre.weights)
+
     def _minimize(self, rows: Array, centre: Centre, delta: Array) -> tuple[Array, Array]:
         return _minimize_in_ellipsoid(rows, centre.weights, centre.weights, np.sqrt(delta))
 

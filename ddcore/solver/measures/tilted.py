@@ -82,7 +82,8 @@ class Tilted(Measure):
         )
         if len(spilling):
             steepest = self._tilted(excess.take(spilling), scale[spilling])
-            reached = self._distance(steepest, centre.filled)
+            # A weight that underflowed to 0 must not count as infinitely far.
+            reached = self._distance(np.maximum(steepest, 5e-324), centre.filled)
             inside = reached <= delta[spilling]
             spilling, reached = spilling[inside], reached[inside]
 
@@ -112,8 +113,9 @@ class Tilted(Measure):
 
     def _tilted(self, excess: Excess, scale: Array) -> Array:
         weights = self._tilt(excess, scale)
-        weights *= column(1 / (weights @ excess.p))
-        weights *= excess.p
+        # The two powers cancel. Between them, x/p cannot overflow however faint p is.
+        weights *= column(2.0**-64 / (weights @ excess.p))
+        weights *= 2.0**64 * excess.p
         return weights
 
     def _newton(self, excess: Excess, centre: Centre, delta: Array, least_scale: Array) -> Array:

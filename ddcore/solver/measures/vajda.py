@@ -1,7 +1,6 @@
 """The Vajda divergences, which run from L1 (α = 1) through Pearson's χ² (α = 2) and beyond."""
 
 from dataclasses import dataclass
-
 from typing import Any
 
 import numpy as np
@@ -71,6 +70,9 @@ class Vajda(Measure):
         unit = np.maximum(scale, p)
         change = (cp.multiply(scale, y) - p) / ((delta * unit) ** share * p ** (1 - share))
         return [cp.PowCone3D(term, np.ones(len(p)), change, share), unit @ term <= 1]
+
+    def _ceiling(self, centre: Centre, delta: float) -> Array:
+        return centre.weights + delta ** (1 / self.alpha) * centre.weights ** (1 - 1 / self.alpha)
 
     def _minimize(self, rows: Array, centre: Centre, delta: Array) -> tuple[Array, Array]:
         return self._solve(rows, centre, delta, in_logs=self.alpha < _LEAST_PLAIN_ALPHA)

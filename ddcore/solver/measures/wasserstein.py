@@ -18,7 +18,7 @@ class Wasserstein(Measure):
     formula = "Σ |cumsum(x − p)| · diff(z)"
     unit = "km/s"
     delta_range = (0.01, 300.0)
-    default_delta = 30.0
+    default_delta = 50.0
     needs = "positions"
     _keeps_total = True
 
@@ -109,4 +109,5 @@ def _destinations(rows: Array, z: Array, price: Array) -> Index:
 def _moved(p: Array, target: Index) -> Array:
     """Return the weights once each stream has gone to its target."""
     flat = target + column(np.arange(len(target)) * len(p))
-    return np.bincount(flat.ravel(), np.tile(p, len(target)), target.size).reshape(target.shape)
+    totals = np.bincount(flat.ravel(), np.tile(p, len(target)), target.size)
+    return np.asarray(totals, dtype=np.float64).reshape(target.shape)
