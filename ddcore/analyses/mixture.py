@@ -274,7 +274,9 @@ class _Model(NamedTuple):
                 blocked = wrong & (target < 0)
                 reach = np.divide(point, point - target, out=np.ones_like(point), where=blocked)
                 point = np.maximum(point + reach.min(axis=1)[:, None] * (target - point), 0.0)
-                flip = np.where(blocked.any(axis=1, keepdims=True), reach - blocked, pull).argmin(axis=1)
+                flip = np.where(blocked.any(axis=1, keepdims=True), reach - blocked, pull).argmin(
+                    axis=1
+                )
             else:
                 flip = wrong.argmax(axis=1)
             free[np.arange(len(free)), flip] ^= True

@@ -81,19 +81,19 @@ def add_shared(
     add("--density", type=float, default=0.3, metavar="GEV_CM3", help="(default: 0.3)")
     add("--v0", type=float, metavar="KM_S", help="of the SHM (default: 220)")
     add("--v-esc", type=float, metavar="KM_S", help="of the SHM (default: 544)")
-    add("--v-sun", type=float, metavar="KM_S", help="of the SHM (default: follows from v0)")
-    add("--halo", metavar="NAME_OR_FILE", help="another halo in place of the SHM")
-    add("--kind", help="what the halo file holds: density, eta or sample")
-    add("--frame", help="the halo file's frame: solar or galactic")
-    add("--columns", nargs="+", metavar="COLUMN", help="its columns, by name or number")
-    add("--unit", help="its unit of speed")
     add(
-        "--sun-velocity",
+        "--v-sun",
         type=float,
-        nargs=3,
-        metavar=("VX", "VY", "VZ"),
-        help="in km/s, for a file in the Galactic frame",
+        nargs="+",
+        metavar="KM_S",
+        help="the Sun's speed or velocity, for the SHM or a file in the Galactic frame",
     )
+    add("--halo", metavar="NAME_OR_FILE", help="another halo in place of the SHM")
+    add("--kind", help="what the halo file holds: density, eta, sample or counts")
+    add("--frame", help="the halo file's frame: solar or galactic")
+    add("--columns", nargs="+", metavar="COLUMN", help="its columns, by name, or by number from 0")
+    add("--unit", help="its unit of speed: km/s, m/s, cm/s or c")
+    add("--block", type=int, metavar="N", help="which of its stacked tables, from 0")
 
 
 def shared_arguments(options: argparse.Namespace) -> dict[str, Any]:
@@ -161,14 +161,15 @@ def _interaction(options: argparse.Namespace) -> Interaction | str | None:
 
 
 def _halo(options: argparse.Namespace) -> Halo:
-    standard = _given(options, "v0", "v_esc", "v_sun")
-    reading = _given(options, "kind", "frame", "columns", "unit", "sun_velocity")
+    standard = _given(options, "v0", "v_esc")
+    reading = _given(options, "kind", "frame", "columns", "unit", "block")
+    v_sun = options.v_sun[0] if options.v_sun and len(options.v_sun) == 1 else options.v_sun
     if options.halo is None:
         if reading:
             raise InputError(f"Only a halo file takes {_flags(reading)}; name one with --halo.")
-        return SHM(**standard)
+        return SHM(**standard, v_sun=v_sun)
     if standard:
         raise InputError(f"Give either --halo or the SHM's {_flags(standard)}, not both.")
-    if "columns" in reading:
-        reading["columns"] = [int(c) if c.isdecimal() else c for c in reading["columns"]]
-    return load_halo(options.halo, v_sun=reading.pop("sun_velocity", None), **reading)
+    if len(reading.get("columns", ())) == 1:  # "--columns 1,2"
+        reading["columns"] = reading["columns"][0]
+    return load_halo(options.halo, v_sun=v_sun, **reading)
