@@ -140,25 +140,19 @@ def compare(measures, sample):
 def scaling(measures):
     task, one, larger = Task(), Task(masses=1), (Task(streams=5000), Task(masses=2000))
     one.rows = task.rows[50]
-    print_header(
-        "Measure", "One problem, ms", "Time, 10× streams", "Time, 10× masses",
-        "Working memory, 10× masses, MB",
-    )  # fmt: skip
+    print_header("Measure", "One problem, ms", "Time, 10× streams", "Time, 10× masses")
+    peak = 0
     for measure in measures:
         single = least_time(partial(one.exact, measure), 30) / 2
         base = least_time(partial(task.exact, measure), 7)
         ratios = [least_time(partial(big.exact, measure), 3) / base for big in larger]
+        print_row(f"`{measure.name}`", f"{single * 1e3:.2f}", *(f"{r:.1f}×" for r in ratios))
         tracemalloc.start()
         larger[1].exact(measure)
         # Less the weights returned, and the negated response of a maximum.
-        memory = tracemalloc.get_traced_memory()[1] - 2 * larger[1].rows.nbytes
+        peak = max(peak, tracemalloc.get_traced_memory()[1] - 2 * larger[1].rows.nbytes)
         tracemalloc.stop()
-        print_row(
-            f"`{measure.name}`",
-            f"{single * 1e3:.2f}",
-            *(f"{ratio:.1f}×" for ratio in ratios),
-            f"{memory / 1e6:.0f}",
-        )
+    print(f"\nWorking memory at 2,000 masses is at most {peak / 1e6:.0f} MB.")
 
 
 def brackets(measures):

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -93,3 +95,19 @@ def test_default_radii_are_comparable(measure):
 def test_measures_are_values():
     assert MEASURES["vajda"] == Vajda(3) != Vajda(2)
     assert len({*MEASURES.values(), Vajda(3), Vajda(2)}) == 11
+
+
+@named_measures
+def test_the_manual_lists_each_measure_as_it_is(measure):
+    manual = (Path(__file__).parents[2] / "docs" / "measures.md").read_text(encoding="utf-8")
+    low, high = measure.delta_range
+    cells = [
+        f"`{measure.name}`",
+        measure.formula.replace("|", "\\|"),
+        measure.unit,
+        f"{measure.default_delta:g}",
+        f"{low:g} to {high:g}",
+        "yes" if measure.reaches_empty else "no",
+        measure.description,
+    ]
+    assert f"| {' | '.join(cells)} |" in manual

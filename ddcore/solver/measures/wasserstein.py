@@ -18,7 +18,7 @@ class Wasserstein(Measure):
     formula = "Σ |cumsum(x − p)| · diff(z)"
     unit = "km/s"
     delta_range = (0.01, 300.0)
-    default_delta = 50.0
+    default_delta = 30.0
     needs = "positions"
     _keeps_total = True
 
