@@ -219,12 +219,19 @@ def _holoviews() -> Any:
     if in_notebook and not hv.extension._loaded:
         hv.extension("bokeh", inline=True, logo=False)
         # HoloViews' own display asks the internet for four style sheets; Panel's inlines them.
-        pn.config.inline = True
+        pn.config.inline = True  # type: ignore[misc]
         for kind in (hv.Overlay, hv.Layout):
-            hv.Store.set_display_hook("html+js", kind, lambda it: pn.panel(it)._repr_mimebundle_())
+            hv.Store.set_display_hook("html+js", kind, _through_panel)
     elif "bokeh" not in hv.Store.loaded_backends():
         hv.extension("bokeh")
     return hv
+
+
+def _through_panel(shown: Any) -> Any:
+    import panel as pn
+
+    pane: Any = pn.panel(shown)
+    return pane._repr_mimebundle_()
 
 
 def _in_public_units(axis: Axis) -> tuple[Axis, float]:

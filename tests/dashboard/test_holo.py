@@ -155,6 +155,7 @@ def test_a_notebook_shows_a_plot_with_its_scripts_inline(tmp_path):
     NotebookClient(book, resources={"metadata": {"path": tmp_path}}).execute()
     shown = [output.get("data", {}) for output in book.cells[0].outputs]
     assert "Speed v" in shown[-1]["text/html"]
+    assert "cdn.holoviz.org" not in shown[-1]["text/html"]
     scripts = "".join(data.get("application/javascript", "") for data in shown)
     assert "BEGIN bokeh.min.js" in scripts
     assert not re.search(r"js_urls = \[\s*\"http", scripts)
