@@ -73,7 +73,7 @@ def aggressive(settings=400):
     shortfalls = np.array(shortfalls)
     print(
         f"Aggressive edge against climbs from every bin and 24 random starts, {len(shortfalls)} "
-        f"cases: {(shortfalls > 1e-4).sum()} short by over 1e-4, the worst by {shortfalls.max():.1e}"
+        f"cases: {(shortfalls > 1e-4).sum()} short by over 1e-4, at most by {shortfalls.max():.1e}"
     )
 
 
