@@ -4,6 +4,7 @@ Their variable is y = t·x, weights times cross section (in units of `scale`), s
 rules and the perspective of the ball are both convex.
 """
 
+import contextlib
 import warnings
 
 import cvxpy as cp
@@ -51,9 +52,13 @@ def ball(result):
 
 def solve(objective, conditions):
     problem = cp.Problem(objective, conditions)
-    # Clarabel can stop short of its own 1e-8; the callers' comparisons judge what it reached.
-    with warnings.catch_warnings(action="ignore", category=UserWarning):
-        problem.solve(solver=cp.CLARABEL)
+    # Clarabel can stall on exponential cones; shorter steps get it through.
+    for step in (0.99, 0.9, 0.7, 0.5):
+        with warnings.catch_warnings(action="ignore"), contextlib.suppress(cp.SolverError):
+            problem.solve(solver=cp.CLARABEL, max_step_fraction=step, warm_start=False)
+        if problem.status == cp.OPTIMAL:
+            break
+    # Short of its own 1e-8, the callers' comparisons judge what it reached.
     assert problem.status in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE)
     return problem.value
 
