@@ -24,7 +24,7 @@ def test_python_examples_run(page, tmp_path, monkeypatch):
 
 def test_commands_in_the_docs_parse():
     text = "\n".join(block for page in PAGES for block in blocks(page, "(?:sh|bash|console)"))
-    commands = re.findall(r"^(?:\$ )?ddcore (.*)", text.replace("\\\n", " "), re.M)
+    commands = re.findall(r"^(?:\$ )?ddcore (\w.*)", text.replace("\\\n", " "), re.M)
     assert len(commands) > 5
     for command in commands:
         assert _parser().parse_args(shlex.split(command.partition(">")[0], comments=True)).run

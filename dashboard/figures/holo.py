@@ -195,6 +195,7 @@ def _finish(scale: ColorScale | None, drawn: Any, _: Any) -> None:
     from bokeh.models.annotations.legends import ColorBar
 
     figure = drawn.state
+    figure.output_backend = "canvas"  # WebGL leaves specks on long curves
     figure.axis.axis_label_text_font_style = "normal"
     if scale is None or figure.select(ColorBar):
         return

@@ -20,7 +20,7 @@ AGGRESSIVE = "#0072b2"
 BAND = "#5b8db8"
 CLAIM = "#aa3377"
 SERIES = ("#009e73", "#cc79a7", "#e69f00", "#332288", "#56b4e9", "#882255", "#999933", "#117733")
-OWN = ("#8c510a", "#000000", "#ee3377", "#666666")  # what a user brought
+OWN = ("#8c510a", "#ee3377", "#44aa99", "#666666")  # what a user brought
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 

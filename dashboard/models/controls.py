@@ -60,7 +60,7 @@ class Controls(param.Parameterized):
     )  # fmt: skip
 
     bands = Choice(
-        objects={"Δ": "1", "Δ, 0.3 Δ": "2", "Δ, 0.3 Δ, 0.1 Δ": "3", "Δ … 0.03 Δ": "4"},
+        objects={"Δ": 1, "Δ, 0.3 Δ": 2, "Δ, 0.3 Δ, 0.1 Δ": 3, "Δ, 0.3 Δ, 0.1 Δ, 0.03 Δ": 4},
         label="Nested bands", doc="Draw the bands of smaller balls inside this one.",
     )  # fmt: skip
     others = Choices(

@@ -49,21 +49,21 @@ class Quantity(param.Number):
 
 
 class Choice(param.Selector):
-    """One of several names."""
+    """One of several names or whole numbers."""
 
     __slots__ = ()
 
     def _validate(self, value: Any) -> None:
         if self.name is not None:  # not yet while the class that holds it is being defined
-            self.read(value)
+            _check(value, self.objects, self.name)
 
-    def read(self, text: str) -> str:
-        """Return the name that `text` stands for."""
-        return _known(text, self.objects, self.name)
+    def read(self, text: str) -> Any:
+        """Return the value that `text` stands for."""
+        return _read(text, self.objects, self.name)
 
-    def write(self, value: str) -> str:
+    def write(self, value: Any) -> str:
         """Return `value` as text."""
-        return value
+        return str(value)
 
 
 class Choices(param.ListSelector):
@@ -75,12 +75,12 @@ class Choices(param.ListSelector):
         if not isinstance(value, list):
             raise InputError(f"{self.name} must be a list of names.")
         for item in value:
-            _known(item, self.objects, f"name in {self.name}")
+            _check(item, self.objects, f"name in {self.name}")
 
     def read(self, text: str) -> list[str]:
         """Return the names in comma-separated `text`."""
         names = dict.fromkeys(filter(None, text.split(",")))
-        return [_known(name, self.objects, "name") for name in names]
+        return [_read(name, self.objects, "name") for name in names]
 
     def write(self, value: list[str]) -> str:
         """Return `value` as text."""
@@ -111,9 +111,12 @@ class Zoom(param.Dict):
         return ",".join(":".join(f"{n:.6g}" for n in (plot, *box)) for plot, box in value.items())
 
 
-def _known(name: Any, names: Iterable[str], what: Any) -> str:
-    valid = {each: each for each in names}
+def _read(text: str, values: Iterable[Any], what: Any) -> Any:
+    valid = {str(each): each for each in values}
     # An address typed by hand turns the + of shm++ into a space.
-    if isinstance(name, str) and name not in valid and name.replace(" ", "+") in valid:
-        return name.replace(" ", "+")
-    return checks.lookup(name, valid, str(what))
+    return valid.get(text.replace(" ", "+")) or checks.lookup(text, valid, str(what))
+
+
+def _check(value: Any, values: Iterable[Any], what: Any) -> None:
+    if _read(str(value), values, what) != value:
+        raise InputError(f"{what} must be one of {list(values)}, not {value!r}.")

@@ -12,14 +12,19 @@ from .controls import delta_name
 from .state import State
 
 Calls = dict[str, Any]
-# Their calls take long enough to hold up other visitors.
-SLOW_VIEWS = ("signal", "robustness")
 _NESTING = (0.3, 0.1, 0.03)
 
 
 def calls_for(state: State) -> Calls:
     """Return the calls of the view on show, by the names that an exported script gives them."""
     return _STUDIES.get(state.view, lambda _: {})(state)
+
+
+def is_slow(state: State) -> bool:
+    """Return whether the view's calls may take long enough to hold up other visitors."""
+    if state.view in ("limits", "halos"):
+        return state.bands + len(state.others) > 2 or state.divergence in ("vajda", "wasserstein")
+    return state.view in _STUDIES
 
 
 def distances_call(state: State, measures: list[str]) -> Call:
@@ -143,7 +148,7 @@ def _band(
 
 
 def _bands(state: State, measure: str, delta: float, mass: float | None = None) -> list[Call]:
-    deltas = [delta, *(float(f"{delta * part:.6g}") for part in _NESTING)][: int(state.bands)]
+    deltas = [delta, *(float(f"{delta * part:.6g}") for part in _NESTING)][: state.bands]
     return [_band(state, state.experiment, measure, each, mass) for each in deltas]
 
 

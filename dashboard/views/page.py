@@ -18,7 +18,7 @@ from ..models.controls import CONTROLS, VIEWS
 from ..models.demos import demos
 from ..models.link import write_query
 from ..models.state import State
-from ..models.studies import SLOW_VIEWS, calls_for
+from ..models.studies import calls_for, is_slow
 from .browser import Address, EchoFilter, Markup, asset
 from .downloads import Downloads
 from .legends import headings
@@ -40,7 +40,7 @@ class Page:
     """One visitor's page. Without `navigation` it stays on the state's view."""
 
     def __init__(self, state: State, *, navigation: bool, served: bool) -> None:
-        self._state = state
+        self._state, self._served = state, served
         self._plots: list[LivePlot] = []
         self._uploads: UploadPanel | None = None
         self._drawn: dict[str, Any] = {}
@@ -89,7 +89,7 @@ class Page:
             self._redraw()
 
     def _redraw(self) -> None:
-        if self._state.view not in SLOW_VIEWS:
+        if not is_slow(self._state):
             self._show(lambda: evaluate(calls_for(self._state)))
         elif not self._waiting:
             # One job at a time: whatever changes meanwhile is merged into the next.
@@ -103,7 +103,7 @@ class Page:
 
     def _arrived(self, asked: dict[str, Any], snapshot: State, results: Callable[[], Any]) -> None:
         self._waiting = False
-        if snapshot.view == self._state.view:
+        if snapshot.view == self._state.view and is_slow(self._state):  # or else it is outdated
             self._show(results, snapshot)
         if asked is not self._drawn:
             self._redraw()
@@ -140,7 +140,7 @@ class Page:
         self._grid.css_classes = ["grid"] if scene.charts else ["grid", "empty"]
         self._sidebar.follow(scene.sliders)
         self._extra.show_html(scene.html)
-        self._caption.show_html(_caption(scene, bool(self._state.own)))
+        self._caption.show_html(_caption(scene, self._served and bool(self._state.own)))
         self._downloads.layout.visible = bool(scene.charts) and self._state.view != "data"
         self._downloads.offer(scene)
 

@@ -142,9 +142,9 @@ def _robustness(state: State, results: Results) -> Scene:
             escape_distribution(point, log=state.scale == "log"),
             map_chart(plane, point=point),
         ),
-        sentence=point.verdict(),
+        sentence=f"{sentences.of_escape(point)} {point.comparison()}",
         warnings=_notes(plane),
-        small_print=tuple(sentences.of_recasts(plane.experiments)),
+        small_print=(*sentences.of_breakdown(point), *sentences.of_recasts(plane.experiments)),
         sliders={
             **_mass_slider(plane),
             "cross_section": {

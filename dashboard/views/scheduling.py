@@ -9,7 +9,7 @@ import panel as pn
 from bokeh.document import Document
 
 T = TypeVar("T")
-_WORKERS = ThreadPoolExecutor(max_workers=2, thread_name_prefix="ddcore")
+_WORKERS = ThreadPoolExecutor(max_workers=8, thread_name_prefix="ddcore")
 
 
 def soon(change: Callable[[], None]) -> None:

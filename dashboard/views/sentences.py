@@ -86,14 +86,21 @@ def of_escape(point: Escape) -> str:
     mass = mass_text(point.experiments[0], point.masses[0])
     model = f"{scientific(point.cross_section[0])} cm² at {mass}"
     names, halo = listed(each.label for each in point.experiments), halo_text(point.halo)
-    distance, breakdown = point.distance[0], point.breakdown[0]
+    distance = point.distance[0]
     if distance == 0:
         return f"{model} is allowed by {names} for the {halo} itself."
     if np.isinf(distance):
         return f"{model} is excluded by {names} for every halo that this measure can reach."
     needed = ball_text(point.measure, distance).replace("≤", "≥")
-    lost = f"; from {scientific(breakdown)} the limit is lost" if np.isfinite(breakdown) else ""
-    return f"To evade {names}, {model} needs a halo with {needed} from the {halo}{lost}."
+    return f"To evade {names}, {model} needs a halo with {needed} from the {halo}."
+
+
+def of_breakdown(point: Escape) -> list[str]:
+    """Return the distance from which there is no limit at one mass, if there is one."""
+    if not 0 < point.breakdown[0] < np.inf:
+        return []
+    beyond = ball_text(point.measure, point.breakdown[0]).replace("≤", "≥")
+    return [f"At this mass the limit is lost altogether for {beyond}."]
 
 
 def of_recasts(experiments: Sequence[Experiment]) -> list[str]:

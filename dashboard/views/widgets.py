@@ -109,7 +109,7 @@ class NumberBox(Control):
             description=self.parameter.doc, placeholder=self.parameter.blank, **styled("number")
         )
         self._slider: Any = LiveSlider(
-            label=self.parameter.label, show_value=False, **styled("slider")
+            label=self.parameter.label, show_value=False, tooltips=False, **styled("slider")
         )
         self._slider.visible = self.parameter.log or self.parameter.softbounds is not None
         self.layout = pn.Column(self._box, self._slider, **_WIDE)

@@ -66,28 +66,31 @@ class Escape:
     inputs: dict[str, object]
 
     def verdict(self, index: int = 0) -> str:
-        """Say in words how one point's distance compares with the catalogue's halos."""
-        count = len(self.masses)
-        index = whole_number(index, "The index", at_least=-count, at_most=count - 1)
-        mass, cross_section = float(self.masses[index]), float(self.cross_section[index])
-        distance, names = self.distance[index], _listed(one.label for one in self.experiments)
+        """Say in words what one point needs to survive, and how that compares with known halos."""
+        mass, cross_section, distance = self._point(index)
+        names = _listed(one.label for one in self.experiments)
         point = f"{cross_section:.3g} cm² at {setting.rounded(mass)} GeV"
         if distance == 0:
             return f"{point} is allowed by {names} for the reference halo ({self.halo.label})."
+        if np.isinf(distance):
+            return (
+                f"{point} stays excluded by {names} for every halo at a finite "
+                f"{self.measure.label} distance on these streams. {self.comparison(index)}"
+            )
+        at_once = " at once" if len(self.experiments) > 1 else ""
+        return (
+            f"{point} evades {names}{at_once} only if the halo is at least {self._stated(distance)}"
+            f" from the reference ({self.halo.label}). {self.comparison(index)}"
+        )
+
+    def comparison(self, index: int = 0) -> str:
+        """Say where one point's distance lies among the known halos, and which of them allow it."""
+        mass, cross_section, distance = self._point(index)
+        if distance == 0:
+            return ""
         known = known_distances(self.halo, self.measure)
         evading = [halo for halo in known if self._evades(halo, mass, cross_section)]
-        at_once = " at once" if len(self.experiments) > 1 else ""
-        if np.isinf(distance):
-            sentences = [
-                f"{point} stays excluded by {names} for every halo at a finite "
-                f"{self.measure.label} distance on these streams."
-            ]
-        else:
-            sentences = [
-                f"{point} evades {names}{at_once} only if the halo is at least "
-                f"{self._stated(distance)} from the reference ({self.halo.label}).",
-                self._comparison(distance, known),
-            ]
+        sentences = [self._rank(distance, known)] if np.isfinite(distance) else []
         if evading:
             labels = _listed(halo.label for halo in evading)
             sentences.append(f"Of the known halos, the point is allowed for {labels}.")
@@ -122,10 +125,15 @@ class Escape:
             f"{setting.mass_summary(self.masses)}>"
         )
 
+    def _point(self, index: int) -> tuple[float, float, float]:
+        count = len(self.masses)
+        index = whole_number(index, "The index", at_least=-count, at_most=count - 1)
+        return self.masses[index], self.cross_section[index], self.distance[index]
+
     def _stated(self, distance: float) -> str:
         return f"{self.measure.label} = {setting.with_unit(distance, self.measure)}"
 
-    def _comparison(self, distance: float, known: Mapping[Halo, float]) -> str:
+    def _rank(self, distance: float, known: Mapping[Halo, float]) -> str:
         finite = sorted((h for h in known if np.isfinite(known[h])), key=known.__getitem__)
         named = [f"{h.label} at {setting.with_unit(known[h], self.measure)}" for h in finite]
         nearer = sum(known[halo] < distance for halo in finite)

@@ -6,10 +6,10 @@ import nbformat
 import numpy as np
 import pytest
 from bokeh import models
-from ddcore.dashboard import plot
 from nbclient import NotebookClient
 
 import ddcore
+from ddcore.dashboard import plot
 from ddcore.errors import InputError
 
 MASSES = [4, 10, 40, 1000]

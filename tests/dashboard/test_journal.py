@@ -8,15 +8,15 @@ from xml.etree import ElementTree
 import matplotlib
 import numpy as np
 import pytest
-from ddcore.dashboard.figures import typesetting
-from ddcore.dashboard.figures.chart import Area, Axis, Chart, ColorScale, Line, Marker
-from ddcore.dashboard.figures.journal import FORMATS, render
 from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.image import imread
 
+from ddcore.dashboard.figures import typesetting
+from ddcore.dashboard.figures.chart import Area, Axis, Chart, ColorScale, Line, Marker
+from ddcore.dashboard.figures.journal import FORMATS, render
 from ddcore.errors import InputError, SolverError
 
 # Matplotlib warns of a missing glyph.

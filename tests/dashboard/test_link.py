@@ -4,12 +4,13 @@ from urllib.parse import parse_qsl
 
 import numpy as np
 import pytest
+from random_settings import random_change
+
 from ddcore.dashboard import Explorer
 from ddcore.dashboard.models.controls import CONTROLS, Controls
 from ddcore.dashboard.models.link import read_query, write_script
 from ddcore.dashboard.models.state import State
 from ddcore.dashboard.models.uploads import SimpleExperiment, Upload, put_to_use
-from random_settings import random_change
 
 
 def reopened(link):

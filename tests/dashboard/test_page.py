@@ -4,6 +4,10 @@ import re
 
 import numpy as np
 import pytest
+from panel.reactive import Syncable
+from random_settings import random_change
+
+import ddcore
 from ddcore.dashboard import Explorer
 from ddcore.dashboard.figures.chart import Axis
 from ddcore.dashboard.models import calls
@@ -11,10 +15,6 @@ from ddcore.dashboard.models.demos import demos
 from ddcore.dashboard.models.state import State
 from ddcore.dashboard.views.page import Page
 from ddcore.dashboard.views.widgets import LiveSlider
-from panel.reactive import Syncable
-from random_settings import random_change
-
-import ddcore
 from ddcore.experiments import simple_experiment
 
 pytestmark = pytest.mark.filterwarnings("ignore::ddcore.PhysicsWarning")  # the page shows them

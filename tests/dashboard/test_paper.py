@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from ddcore.dashboard.figures import paper
 
 import ddcore
 from ddcore.analyses.paper_table import delta_from_paper, shm_range, suggested_ranges
 from ddcore.cli import main
 from ddcore.constants import MAX_SPEED_KM_S
+from ddcore.dashboard.figures import paper
 
 PAGE = (Path(__file__).parents[2] / "docs" / "paper.md").read_text(encoding="utf-8")
 CRESST, LZ, PICO = "cresst-iii-2019", "lz-2022", "pico-60-2019"

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from ddcore.dashboard import Explorer
-from ddcore.dashboard.models.controls import CONTROLS
 
 import ddcore
+from ddcore.dashboard import Explorer
+from ddcore.dashboard.models.controls import CONTROLS
 from ddcore.experiments import EXPERIMENTS, simple_experiment
 
 
