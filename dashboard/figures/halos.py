@@ -34,7 +34,8 @@ def halo_chart(halos: Sequence[Halo], *, family: Band | None = None, log: bool =
     if family:
         optimised = np.vstack([family.conservative_weights, family.aggressive_weights])
         low, high = optimised.min(axis=0) / family.widths, optimised.max(axis=0) / family.widths
-        label = f"optimised for {family.experiment.label}, {style.ball_text(family.measure, family.delta)}"
+        ball = style.ball_text(family.measure, family.delta)
+        label = f"optimised for {family.experiment.label}, {ball}"
         areas.append(Area(family.speeds, low * scale, high * scale, style.BAND, label, 0.25))
         blocks += [
             {"speed_km_s": family.speeds, "density_s_per_km": edge, "halo": f"family, {name}"}

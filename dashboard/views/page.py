@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from functools import partial
 from html import escape
 from typing import Any
@@ -24,7 +25,7 @@ from .downloads import Downloads
 from .legends import headings
 from .plot import Box, LivePlot
 from .scenes import Scene, scene_for
-from .scheduling import in_background, soon
+from .scheduling import in_background, soon, updating
 from .sidebar import Sidebar, pick_distance
 from .uploads import UploadPanel
 from .widgets import place, styled
@@ -44,6 +45,7 @@ class Page:
         self._plots: list[LivePlot] = []
         self._uploads: UploadPanel | None = None
         self._drawn: dict[str, Any] = {}
+        self._choices: list[Any] = []
         self._waiting = False
         self._demo = ("", "")  # what to notice, and the view in which that holds
         self._sidebar = Sidebar(state, self.complain)
@@ -96,7 +98,8 @@ class Page:
             self._waiting, asked = True, self._drawn
             snapshot = self._state.copy()
             self._grid.css_classes = [*self._grid.css_classes, "waiting"]
-            self._show_controls()
+            with self._updating():
+                self._show_controls()
             in_background(
                 lambda: evaluate(calls_for(snapshot)), partial(self._arrived, asked, snapshot)
             )
@@ -119,8 +122,12 @@ class Page:
         except Exception:
             _log.exception("Could not draw %s", write_query(state))
             scene, problem = Scene(), "This setting could not be computed; the log has the details."
-        self._show_scene(scene)
-        self._show_controls()
+        if problem:
+            self._choices = []  # the plots go
+        with self._updating():
+            self._show_scene(scene)
+            self._show_controls()
+        self._choices = _choices(state) if scene.charts and state.view != "data" else []
         if problem:
             self.complain(problem)
         else:
@@ -128,6 +135,10 @@ class Page:
             hint = f'<p class="demo">{escape(text)}</p>' if view == state.view else ""
             self._notice.show_html(hint)
         pn.io.push_notebook(self.layout)  # without it, a notebook's plots stay as they were
+
+    def _updating(self) -> AbstractContextManager[None]:
+        """A menu can swap widgets and axes, but a slider only changes data."""
+        return updating(rebuilds=_choices(self._state) != self._choices)
 
     def _show_scene(self, scene: Scene) -> None:
         while len(self._plots) < len(scene.charts):
@@ -179,6 +190,11 @@ class Page:
             self._state.restore(**demo.state)
             self._demos.value = ""  # so that the same demo can be opened again
             self._refresh()
+
+
+def _choices(state: State) -> list[Any]:
+    chosen = [value for value in state.values().values() if isinstance(value, str | list)]
+    return [*chosen, state.unbound_speed is None]
 
 
 def _box(role: str, *objects: Any) -> pn.Column:

@@ -82,7 +82,7 @@ class LivePlot:
 
     def _set_axis(self, name: str, axis: Axis, previous: Axis | None) -> None:
         drawn = getattr(self._figure, f"{name}axis")[0]
-        drawn.axis_label = models.PlainText(text=axis.label)
+        drawn.axis_label = axis.label
         if previous is None or previous.log != axis.log:
             scale = models.LogScale() if axis.log else models.LinearScale()
             setattr(self._figure, f"{name}_scale", scale)

@@ -1,7 +1,8 @@
 """When work runs on a server. In a notebook or a script, all of it runs at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import partial
 from typing import TypeVar
 
@@ -13,11 +14,11 @@ _WORKERS = ThreadPoolExecutor(max_workers=8, thread_name_prefix="ddcore")
 
 
 def soon(change: Callable[[], None]) -> None:
-    """Change the page once the current event is done with, in one message to the browser."""
+    """Change the page once the current event is done with, and the document is locked."""
     if (document := _served_document()) is None:
         change()
     else:
-        document.add_next_tick_callback(partial(_in_one_message, document, change))
+        document.add_next_tick_callback(change)
 
 
 def in_background(work: Callable[[], T], then: Callable[[Callable[[], T]], None]) -> None:
@@ -32,21 +33,30 @@ def in_background(work: Callable[[], T], then: Callable[[Callable[[], T]], None]
 
     def hand_over(future: Future[T]) -> None:
         if document.session_context is not None:  # the visitor may have left
-            change = partial(then, future.result)
-            document.add_next_tick_callback(partial(_in_one_message, document, change))
+            document.add_next_tick_callback(partial(then, future.result))
 
     _WORKERS.submit(work).add_done_callback(hand_over)
+
+
+@contextmanager
+def updating(*, rebuilds: bool) -> Iterator[None]:
+    """Gather changes to the page; `rebuilds` says that widgets or axes may come and go."""
+    if (document := _served_document()) is None:
+        yield
+    elif rebuilds:
+        # Frozen, Bokeh walks the page once rather than for each new model. It sends the changes
+        # one by one, as it must: a plot that is laid out in the middle of a message fails to paint.
+        document.hold("combine")
+        try:
+            with document.models.freeze():
+                yield
+        finally:
+            document.unhold()
+    else:
+        with pn.io.unlocked():  # one message, so that all plots move in the same frame
+            yield
 
 
 def _served_document() -> Document | None:
     document = pn.state.curdoc
     return document if document is not None and document.session_context is not None else None
-
-
-def _in_one_message(document: Document, change: Callable[[], None]) -> None:
-    # Bokeh's hold rather than Panel's, whose messages can overtake those that Bokeh has queued.
-    document.hold("combine")
-    try:
-        change()
-    finally:
-        document.unhold()

@@ -11,6 +11,7 @@ from ddcore.errors import InputError
 
 from ..models.parameters import Choices, Quantity
 from .browser import asset
+from .scheduling import soon, updating
 
 _WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 0}
 
@@ -31,7 +32,10 @@ class LiveSlider(pn.widgets.FloatSlider):
     @property
     def _debounce(self) -> int:  # type: ignore[override]
         context = pn.state.curdoc and pn.state.curdoc.session_context
-        return min(400, 12 * len(context.server_context.sessions) - 7) if context else 50
+        if not context:
+            return 50
+        visitors = sum(session.connection_count for session in context.server_context.sessions)
+        return min(400, max(1, 12 * (visitors - 1)))
 
 
 class Control:
@@ -185,8 +189,12 @@ class Fold:
     """A heading that opens to show controls; `opened` is called to fill it."""
 
     def __init__(self, title: str, opened: Callable[[], None]) -> None:
+        def rebuild() -> None:
+            with updating(rebuilds=True):
+                opened()
+
         self._toggle = pn.widgets.Toggle(label=title, **styled("fold"))
-        self._toggle.param.watch(lambda _: opened(), "value")
+        self._toggle.param.watch(lambda _: soon(rebuild), "value")
         self._body = pn.Column(visible=False, **stacked())
         self.layout = pn.Column(self._toggle, self._body, **_WIDE)
 

@@ -71,7 +71,7 @@ class Client:
                 for _ in range(2 * header.get("num_buffers", 0)):
                     await self.socket.read_message()
                 assert header["msgtype"] != "ERROR", content
-                assert "problem" not in content or header["msgtype"] != "PATCH-DOC", content
+                assert 'role=\\"alert' not in content, content
                 if header["msgtype"] == kind and containing in content:
                     return content
 
@@ -88,12 +88,12 @@ def walk(node):
 
 
 async def move(client, chance, moves):
-    """Return the time to each reply. Every Δ is new, so that no result comes from a cache."""
-    slider, lines, replies = client.find(title="Δ"), client.find(name="lines"), []
+    """Return the time to each reply. Δ is random, so that hardly any comes from a cache."""
+    slider, lines, replies = client.find(title="Δ", show_value=False), client.find(name="lines"), []
     await asyncio.sleep(chance.random())
-    for _ in range(moves):
+    for step in range(moves):
         start = time.perf_counter()
-        await client.set(slider, "value", chance.uniform(-3, 0))
+        await client.set(slider, "value", chance.uniform(-2.9, -1.6) + 1.5 * (step % 2))
         await client.receive("PATCH-DOC", f'"{lines}"')
         replies.append(time.perf_counter() - start)
         await asyncio.sleep(1 - replies[-1])
