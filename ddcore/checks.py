@@ -13,6 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 from ddcore.errors import InputError
 
 Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]
 T = TypeVar("T")
 
 
@@ -61,6 +63,24 @@ def finite_array(values: ArrayLike, what: str) -> Array:
     if not np.isfinite(array).all():
         raise InputError(f"{what} must be finite, not {array[~np.isfinite(array)].flat[0]}.")
     return array
+
+
+def flat_list(values: ArrayLike, what: str, unit: str) -> Array:
+    """Return one number, or a list of at least one, as a finite array of one dimension."""
+    array = np.atleast_1d(finite_array(values, what))
+    if array.ndim > 1 or not array.size:
+        raise InputError(f"{what} must be one number or a flat list of at least one, in {unit}.")
+    return array
+
+
+def check_within(values: Array, what: str, unit: str, span: tuple[float, float]) -> None:
+    """Name the first of `values` that lies outside `span`, if any does."""
+    low, high = span
+    outside = values[(values < low) | (values > high)]
+    if outside.size:
+        raise InputError(
+            f"{what} must lie between {low:g} and {high:g} {unit}, not at {outside[0]:g}."
+        )
 
 
 def lookup(name: object, known: Mapping[str, T], what: str) -> T:

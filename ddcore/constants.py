@@ -11,8 +11,12 @@ ELECTRON_MASS_EV: float = constants.value("electron mass energy equivalent in Me
 PROTON_MASS_GEV: float = constants.value("proton mass energy equivalent in MeV") / 1e3
 NEUTRON_MASS_GEV: float = constants.value("neutron mass energy equivalent in MeV") / 1e3
 ATOMIC_MASS_GEV: float = constants.value("atomic mass constant energy equivalent in MeV") / 1e3
-GEV_PER_KG: float = constants.c**2 / constants.e / 1e9
+ATOMIC_MOMENTUM_EV: float = FINE_STRUCTURE * ELECTRON_MASS_EV
 
+CM_PER_KM: float = 1e5
+EV_PER_GEV: float = 1e9
+GEV_PER_KEV: float = 1e-6
+GEV_PER_KG: float = constants.c**2 / constants.e / 1e9
 SECONDS_PER_DAY: float = constants.day
 DAYS_PER_YEAR: float = constants.Julian_year / constants.day
 

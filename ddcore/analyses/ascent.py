@@ -7,10 +7,9 @@ excess is convex, so each bin can have a summit of its own, and the choice of st
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ddcore.analyses.edges import MAX_ROUNDS, rows_of, signal_of
-from ddcore.checks import Array
+from ddcore.checks import Array, Indices
 from ddcore.experiments.counting import CountingRule
 from ddcore.solver import Region
 
@@ -68,7 +67,7 @@ def _climb(
     region: Region,
     rule: CountingRule,
     response: Array,
-    masses: NDArray[np.intp],
+    masses: Indices,
     tangents: Array,
     excess: Array,
     weights: Array,

@@ -7,10 +7,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ddcore.analyses.setting import STANDARD_HALO, HaloLike
-from ddcore.checks import Array, read_only
+from ddcore.checks import Array, Mask, read_only
 from ddcore.errors import InputError
 from ddcore.halos import CATALOGUE, Halo, load_halo
 from ddcore.halos.comparing import ROUNDING, Comparison, compare
@@ -39,8 +38,8 @@ class Distances:
     halos: tuple[Halo, ...]
     measures: tuple[Measure, ...]
     values: Array
-    reaches_further: NDArray[np.bool_]
-    stops_short: NDArray[np.bool_]
+    reaches_further: Mask
+    stops_short: Mask
     reference: Halo
     cut: bool
 
@@ -55,9 +54,8 @@ class Distances:
             unit = f", in {measure.unit}" if measure.unit else ""
             lines[measure.name] = f"{measure.label}: {measure.formula}{unit}"
         for number, halo in enumerate(self.halos, 1):
-            lines[f"halo_{number}"] = halo.description + (
-                f" [{halo.source}]" if halo.source else ""
-            )
+            source = f" [{halo.source}]" if halo.source else ""
+            lines[f"halo_{number}"] = halo.description + source
         if self.cut:
             lines["reach"] = (
                 "a halo that reaches further than the reference or stops short of it can lie "
@@ -111,14 +109,14 @@ def halo_distances(
     if not loaded or not measures:
         raise InputError("Give at least one halo and one measure, or leave them out for all.")
     centre = load_halo(reference)
-    excess = np.array([halo.top_speed / centre.top_speed - 1 for halo in loaded])
+    further_by = np.array([halo.top_speed / centre.top_speed - 1 for halo in loaded])
     values = np.array([_distances(halo, centre, measures, bool(cut)) for halo in loaded])
     return Distances(
         loaded,
         measures,
         read_only(values),
-        excess > ROUNDING,
-        excess < -ROUNDING,
+        further_by > ROUNDING,
+        further_by < -ROUNDING,
         centre,
         bool(cut),
     )

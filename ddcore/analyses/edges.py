@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ddcore.analyses.mixture import JointRule, Mask, Mixture
-from ddcore.checks import Array
+from ddcore.analyses.joint_rule import JointRule
+from ddcore.analyses.mixture import BestMixture
+from ddcore.checks import Array, Mask
 from ddcore.errors import SolverError
 from ddcore.solver import Region
 
@@ -70,7 +71,7 @@ def least_excess(
     """
     count = len(response)
     weights = np.tile(region.start, (count, 1))
-    mixture = Mixture(rule, weights.copy(), response @ region.start, np.ones(count))
+    mixture = BestMixture(rule, weights.copy(), response @ region.start, np.ones(count))
     start, loose = mixture.excess, rule.loose_tangents.mean(axis=0)
     excess, bound = np.zeros((2, count))
     tolerance, open_gap = np.full(count, _LEAST_GAP), np.full(count, np.inf)

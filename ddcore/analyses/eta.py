@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ddcore.analyses import setting
+from ddcore.analyses import setting, wording
 from ddcore.analyses.setting import STANDARD_HALO, HaloLike
 from ddcore.checks import Array, finite_array
 from ddcore.errors import InputError
 from ddcore.halos import Halo, StreamGrid, load_halo
-from ddcore.solver import Measure, get_measure, make_region
+from ddcore.solver import Measure, get_measure
 from ddcore.tables.writing import to_csv
 
 MAX_POINTS = 20_000
@@ -96,11 +96,9 @@ def eta_band(
     delta = setting.checked_delta(delta, measure)
     grid = StreamGrid(reference.top_speed, streams, v_max)
     speeds = _default_speeds(grid) if v_min is None else _checked_speeds(v_min)
-    notes = setting.issue(setting.reach_notes(measure, grid))
+    notes = wording.warn_of(wording.reach_notes(measure, grid))
     weights = grid.weights(reference)
-    region = make_region(
-        weights, divergence=measure, delta=delta, widths=grid.widths, positions=grid.speeds
-    )
+    region = setting.region_on(grid, weights, measure, delta)
 
     middle, lower, upper = np.empty((3, len(speeds)))
     for batch in setting.batches(len(speeds), len(weights)):
@@ -111,13 +109,10 @@ def eta_band(
         lower[batch], upper[batch] = region.minimize(rows).value, -region.minimize(-rows).value
 
     inputs: dict[str, object] = {
-        "halo": reference.description,
-        **({"halo_source": reference.source} if reference.source else {}),
-        "streams": grid.count,
-        "v_max_km_s": "none" if grid.v_max is None else grid.v_max,
-        "divergence": f"{measure.name} ({measure.label}: {measure.formula})",
+        **wording.halo_inputs(reference),
+        **wording.region_inputs(grid, measure),
         "delta": delta,
-        **setting.note_inputs(notes),
+        **wording.note_inputs(notes),
     }
     # Rounding must not put the reference outside its band, nor leave a −0.
     lower, upper = np.minimum(lower, middle), np.maximum(upper, middle) + 0.0

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ddcore.analyses import setting
+from ddcore.analyses import setting, wording
 from ddcore.analyses.edges import limit_of
 from ddcore.analyses.setting import STANDARD_HALO, ExperimentLike, HaloLike
 from ddcore.checks import Array
@@ -100,5 +100,5 @@ def _signal(
         experiment.response(interaction, masses[rows], grid.speeds) @ weights
         for rows in setting.batches(len(masses), experiment.counting.bins * grid.count)
     ]
-    setting.issue(setting.window_notes(experiment, interaction, masses, halo))
+    wording.warn_of(wording.window_notes(experiment, interaction, masses, halo))
     return masses, np.concatenate(signal)

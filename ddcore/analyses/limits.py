@@ -7,17 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ddcore.analyses import setting
+from ddcore.analyses import setting, wording
 from ddcore.analyses.ascent import greatest_excess, scouting_halos
 from ddcore.analyses.edges import least_excess, limit_of
-from ddcore.analyses.mixture import JointRule, Mask
+from ddcore.analyses.joint_rule import JointRule
 from ddcore.analyses.setting import STANDARD_HALO, ExperimentLike, HaloLike
-from ddcore.analyses.setting import default_masses as default_masses
-from ddcore.checks import Array
+from ddcore.checks import Array, Mask
 from ddcore.experiments import Experiment, load_experiment
 from ddcore.halos import Halo, StreamGrid, load_halo
 from ddcore.responses import Interaction
-from ddcore.solver import Ball, Measure, get_measure, make_region
+from ddcore.solver import Ball, Measure, get_measure
 from ddcore.tables.writing import to_csv
 
 PerStream = ArrayLike | Callable[[Array], ArrayLike]
@@ -84,7 +83,7 @@ class Band:
     def __repr__(self) -> str:
         return (
             f"<Band of {self.experiment.label} ({self.interaction.name}) for {self.measure.label} "
-            f"≤ {self.delta:g} from {self.halo.label}, {setting.mass_summary(self.masses)}>"
+            f"≤ {self.delta:g} from {self.halo.label}, {wording.mass_summary(self.masses)}>"
         )
 
 
@@ -153,26 +152,17 @@ def bracket(
     grid = StreamGrid(halo.top_speed, streams, v_max)
     speeds, reference_weights = grid.speeds, grid.weights(halo)
     if masses is None:
-        masses = default_masses(experiment, interaction, setting.top_speed(grid, measure))
+        top_speed = setting.top_speed(grid, measure)
+        masses = setting.default_masses(experiment, interaction, top_speed)
     masses = setting.checked_masses(masses, len(speeds))
     further = {
-        "balls": [_centred(ball, grid) for ball in balls]
-        if isinstance(balls, list | tuple)
-        else _centred(balls, grid),
+        "balls": _centred(balls, grid),
         "bounds": _on_streams(bounds, speeds),
         "equalities": _on_streams(equalities, speeds),
         "inequalities": _on_streams(inequalities, speeds),
         "constraints": constraints,
     }
-    region = make_region(
-        reference_weights,
-        divergence=measure,
-        delta=delta,
-        widths=grid.widths,
-        positions=speeds,
-        engine=engine,
-        **further,
-    )
+    region = setting.region_on(grid, reference_weights, measure, delta, engine=engine, **further)
 
     rule = experiment.counting
     reference, least, greatest, gap = np.empty((4, len(masses)))
@@ -188,8 +178,8 @@ def bracket(
         least[rows], conservative_weights[rows], gap[rows] = edge.excess, edge.weights, edge.gap
         greatest[rows], aggressive_weights[rows] = greatest_excess(region, rule, response, scouts)
 
-    notes = setting.reach_notes(measure, grid)
-    notes += setting.window_notes(experiment, interaction, masses, halo)
+    notes = wording.reach_notes(measure, grid)
+    notes += wording.window_notes(experiment, interaction, masses, halo)
     if np.allclose(region.start, reference_weights, rtol=1e-12, atol=0):
         # Rounding must not put the reference outside its own band.
         least, greatest = np.minimum(least, reference), np.maximum(greatest, reference)
@@ -219,15 +209,15 @@ def bracket(
         halo=halo,
         density=density,
         v_max=grid.v_max,
-        notes=setting.issue(notes),
+        notes=wording.warn_of(notes),
         inputs={
-            **setting.experiment_inputs(experiment),
-            **setting.shared_inputs(interaction, halo, density, grid, measure),
-            "delta": setting.with_unit(delta, measure, digits=10),
+            **wording.experiment_inputs(experiment),
+            **wording.shared_inputs(interaction, halo, density, grid, measure),
+            "delta": wording.with_unit(delta, measure, digits=10),
             **{key: text for key, value in further.items() if (text := _in_words(value))},
             "engine": "exact" if region.is_exact else "conic",
             "largest_gap": f"{gap.max():.1e} (of the conservative edge, relative)",
-            **setting.note_inputs(notes),
+            **wording.note_inputs(notes),
         },
     )
 
@@ -239,11 +229,13 @@ def _on_streams(pair: Any, speeds: Array) -> Any:
     return tuple(part(speeds) if callable(part) else part for part in pair)
 
 
-def _centred(ball: Any, grid: StreamGrid) -> Any:
-    """Turn a halo at the centre of a ball into weights on the streams."""
-    if isinstance(ball, Ball) and isinstance(ball.reference, Halo | str):
-        return replace(ball, reference=grid.weights(load_halo(ball.reference)))
-    return ball
+def _centred(balls: Any, grid: StreamGrid) -> Any:
+    """Turn a halo at the centre of a ball, or of each of several, into weights on the streams."""
+    if isinstance(balls, list | tuple):
+        return [_centred(ball, grid) for ball in balls]
+    if isinstance(balls, Ball) and isinstance(balls.reference, Halo | str):
+        return replace(balls, reference=grid.weights(load_halo(balls.reference)))
+    return balls
 
 
 def _one_by_one(masses: Array) -> Iterable[slice]:
@@ -255,17 +247,17 @@ def _one_by_one(masses: Array) -> Iterable[slice]:
 
 
 def _in_words(constraint: Any) -> str:
-    """Describe a further constraint for the `#` lines; long arrays by their shape alone."""
+    """Describe a further constraint for the `#` lines."""
     if callable(constraint):
         return f"the function {getattr(constraint, '__name__', 'given')}"
     if isinstance(constraint, Ball):
         centre = "" if constraint.reference is None else " from a reference of its own"
         return f"{get_measure(constraint.divergence).name} ≤ {constraint.delta:g}{centre}"
-    return " and ".join(
-        _in_words(part)
-        if isinstance(part, Ball)
-        else str(np.asarray(part).tolist())
-        if np.size(part) <= 8
-        else f"an array of shape {np.shape(part)}"
-        for part in (() if constraint is None else constraint)
-    )
+    parts = () if constraint is None else constraint
+    return " and ".join(_in_words(p) if isinstance(p, Ball) else _array_in_words(p) for p in parts)
+
+
+def _array_in_words(values: Any) -> str:
+    if np.size(values) > 8:
+        return f"an array of shape {np.shape(values)}"
+    return str(np.asarray(values).tolist())

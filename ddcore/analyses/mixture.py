@@ -1,21 +1,16 @@
-"""The best mixture of a few halos: the corrective step of every search in `edges` and `signal`.
+"""The best mixture of a few halos: the corrective step of every search in `edges` and `ratios`.
 
 Each halo brings a gain and a signal, both linear in its share. The best mixture has the most gain
 per unit of the largest excess. Only bins and halos count here, not streams, so that Newton's
 method is cheap, and it runs on all masses at once.
 """
 
-from collections.abc import Sequence
-from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ddcore.checks import Array
-from ddcore.experiments.counting import CountingRule
-
-Mask = NDArray[np.bool_]
+from ddcore.analyses.joint_rule import JointRule
+from ddcore.checks import Array, Indices, Mask
 
 MAX_HALOS = 24
 _DAMPING = 1e-10  # keeps Newton's system regular when two halos give the same signal
@@ -24,58 +19,7 @@ _SOLVED = 1e-11
 _STEPS = np.append(0.6 ** np.arange(6), 0.25 ** np.arange(3, 12))[:, None]
 
 
-class JointRule:
-    """Counting rules that hold at once, on a signal that lists the bins of each in turn.
-
-    `combine` (conditions, rules) makes each condition a sum of excesses; by default it is one.
-    """
-
-    def __init__(self, rules: Sequence[CountingRule], combine: Array | None = None) -> None:
-        stops = accumulate((rule.bins for rule in rules), initial=0)
-        self._parts = [
-            (rule, slice(*span)) for rule, span in zip(rules, pairwise(stops), strict=True)
-        ]
-        self._combine = np.eye(len(rules)) if combine is None else combine
-        self.bins = sum(rule.bins for rule in rules)
-        # Per condition, a loose tangent that counts every bin: none holds more than its ceiling.
-        self.loose_tangents = np.hstack(
-            [
-                np.outer(factors, 1 / (rule.bins * rule.ceilings))
-                for rule, factors in zip(rules, self._combine.T, strict=True)
-            ]
-        )
-
-    def conditions(self, signal: Array) -> tuple[Array, Array]:
-        """Return each condition's excess (..., conditions) and tangent (..., conditions, bins)."""
-        tangents = np.zeros((*signal.shape[:-1], len(self._parts), self.bins))
-        for index, (rule, bins) in enumerate(self._parts):
-            tangents[..., index, bins] = rule.excess(signal[..., bins])[1]
-        tangents = self._combine @ tangents
-        return np.vecdot(tangents, signal[..., None, :]), tangents
-
-    def excess(self, signal: Array) -> Array:
-        """Return the largest excess (...)."""
-        return self.conditions(signal)[0].max(axis=-1)
-
-    def hessian(self, signal: Array, tangents: Array, prices: Array, directions: Array) -> Array:
-        """Return the Hessian of prices·excesses along `directions` (rows, halos, bins)."""
-        rows, halos, _ = directions.shape
-        total = np.zeros((rows, halos, halos))
-        for (rule, bins), factors in zip(self._parts, self._combine.T, strict=True):
-            if rule.bins == 1:
-                continue
-            own = factors.argmax()
-            tangent = tangents[:, own, bins] / factors[own]
-            excess = np.maximum(np.vecdot(tangent, signal[:, bins]), 1e-6)[:, None]
-            boundary = signal[:, bins] / excess
-            along = directions[:, :, bins]
-            across = along - (along @ tangent[:, :, None]) * boundary[:, None]
-            bend = rule.curvature(boundary) * (prices @ factors)[:, None] / excess
-            total += (across * bend[:, None]) @ across.mT
-        return total
-
-
-class Mixture:
+class BestMixture:
     """Per row, the halos found so far and the shares in which they are best mixed.
 
     Every halo is scaled to an excess of 1, and so is the mixture, which keeps all numbers near 1
@@ -134,7 +78,7 @@ class Mixture:
         """Add a halo to each row, move to it if it beats the mixture, and return its excess."""
         if len(self._halos) == MAX_HALOS:
             self._merge_least_used()
-        new = Mixture(self._rule, weights, signal, gain)
+        new = BestMixture(self._rule, weights, signal, gain)
         better = new.ratio > self.ratio
         self._halos.append(weights)
         self._scales = np.hstack([self._scales, new._scales])
@@ -157,7 +101,7 @@ class Mixture:
                 break
             residual[rows] = self._newton_step(rows, residual[rows])
 
-    def _newton_step(self, rows: NDArray[np.intp], residual: Array) -> Array:
+    def _newton_step(self, rows: Indices, residual: Array) -> Array:
         """Move some rows to a better mixture, and return their residuals there."""
         signals, shares, gains = self._signals[rows], self._shares[rows], self._gains[rows]
         tangents, prices = self._tangents[rows], self._prices[rows]
@@ -256,9 +200,8 @@ class _Model(NamedTuple):
         free[:, halos - 1] = True  # the newest halo was chosen because it helps
         is_share = np.arange(len(identity)) < halos
         # The point walks inside the feasible set: the shares, then the room left by each condition.
-        point = np.hstack([self.shares, room - np.vecdot(self.slopes, self.shares[:, None])]).clip(
-            0
-        )
+        room_left = room - np.vecdot(self.slopes, self.shares[:, None])
+        point = np.hstack([self.shares, room_left]).clip(0)
         solution, live = last.copy(), np.arange(rows)
         precision = np.minimum(self.precision, 1e-6)[:, None]
         for attempt in range(20 * len(identity)):
@@ -274,9 +217,8 @@ class _Model(NamedTuple):
                 blocked = wrong & (target < 0)
                 reach = np.divide(point, point - target, out=np.ones_like(point), where=blocked)
                 point = np.maximum(point + reach.min(axis=1)[:, None] * (target - point), 0.0)
-                flip = np.where(blocked.any(axis=1, keepdims=True), reach - blocked, pull).argmin(
-                    axis=1
-                )
+                is_blocked = blocked.any(axis=1, keepdims=True)
+                flip = np.where(is_blocked, reach - blocked, pull).argmin(axis=1)
             else:
                 flip = wrong.argmax(axis=1)
             free[np.arange(len(free)), flip] ^= True

@@ -11,11 +11,10 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ddcore.analyses.distances import halo_distances
 from ddcore.analyses.setting import STANDARD_HALO
-from ddcore.checks import Array, number
+from ddcore.checks import Array, Mask, number
 from ddcore.errors import InputError
 from ddcore.halos import CATALOGUE, SHM, Halo
 from ddcore.solver import MEASURES, Measure, get_measure
@@ -76,10 +75,10 @@ class PaperTable:
     printed: Array
     ours: Array
     clean: Array
-    stand_in: NDArray[np.bool_]
+    stand_in: Mask
 
     @property
-    def reproduces(self) -> NDArray[np.bool_]:
+    def reproduces(self) -> Mask:
         """Whether each of `ours` is within 10% of the printed value."""
         return np.abs(self.ours / self.printed - 1) <= TOLERANCE
 

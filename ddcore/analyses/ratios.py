@@ -12,8 +12,9 @@ from ddcore.analyses.edges import (
     rows_of,
     signal_of,
 )
-from ddcore.analyses.mixture import JointRule, Mask, Mixture
-from ddcore.checks import Array
+from ddcore.analyses.joint_rule import JointRule
+from ddcore.analyses.mixture import BestMixture
+from ddcore.checks import Array, Mask
 from ddcore.errors import SolverError
 from ddcore.experiments.counting import CountingRule, MaxEvents
 from ddcore.solver import Region
@@ -98,7 +99,7 @@ def _greatest_ratio(
     """
     weights, bound = start.copy(), np.full(len(gains), np.inf)
     gain = np.vecdot(gains, start)
-    mixture = Mixture(rule, start, signal_of(response, start), gain)
+    mixture = BestMixture(rule, start, signal_of(response, start), gain)
     floor = NEGLIGIBLE * np.maximum(rule.excess(response @ region.start), NEGLIGIBLE)
     searching = (mixture.excess > floor) | (gain <= 0)
     live, margin = np.arange(len(gains)), np.full(len(gains), TARGET_GAP)

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ddcore.analyses import setting
+from ddcore.analyses import setting, wording
 from ddcore.analyses.edges import limit_of
-from ddcore.analyses.escapes import Escapes
-from ddcore.analyses.mixture import JointRule
+from ddcore.analyses.escape_results import Escape, RobustnessMap, known_distances
+from ddcore.analyses.escape_search import EscapeSearch
+from ddcore.analyses.joint_rule import JointRule
 from ddcore.analyses.setting import STANDARD_HALO, ExperimentLike, HaloLike
-from ddcore.analyses.survival import Escape, RobustnessMap, known_distances
 from ddcore.checks import Array
 from ddcore.errors import InputError
 from ddcore.experiments import Experiment, load_experiment
@@ -131,7 +131,7 @@ def escape(
         halo=task.halo,
         density=task.density,
         v_max=grid.v_max,
-        notes=setting.issue(notes),
+        notes=wording.warn_of(notes),
         inputs=task.inputs(notes),
     )
 
@@ -205,7 +205,7 @@ def robustness_map(
         halo=task.halo,
         density=task.density,
         v_max=task.grid.v_max,
-        notes=setting.issue(notes),
+        notes=wording.warn_of(notes),
         inputs=task.inputs(notes),
     )
 
@@ -252,7 +252,7 @@ class _Task:
 
     def searches(
         self, group: Sequence[Experiment], masses: Array
-    ) -> Iterator[tuple[slice, Escapes]]:
+    ) -> Iterator[tuple[slice, EscapeSearch]]:
         """Yield the search for each batch of masses."""
         rule, speeds = JointRule([each.counting for each in group]), self.grid.speeds
         reference = self.grid.weights(self.halo)
@@ -260,13 +260,13 @@ class _Task:
             response = np.hstack(
                 [one.response(self.interaction, masses[rows], speeds) for one in group]
             )
-            yield rows, Escapes(self.measure, self.grid, reference, rule, response)
+            yield rows, EscapeSearch(self.measure, self.grid, reference, rule, response)
 
     def notes(self, masses: Array) -> list[str]:
         """Return what may not be as intended."""
-        notes = setting.reach_notes(self.measure, self.grid)
+        notes = wording.reach_notes(self.measure, self.grid)
         for experiment in self.experiments:
-            notes += setting.window_notes(experiment, self.interaction, masses, self.halo)
+            notes += wording.window_notes(experiment, self.interaction, masses, self.halo)
         return notes
 
     def inputs(self, notes: Sequence[str]) -> dict[str, object]:
@@ -274,11 +274,11 @@ class _Task:
         lines: dict[str, object] = {}
         for index, experiment in enumerate(self.experiments, 1):
             role = "experiment" if len(self.experiments) == 1 else f"experiment_{index}"
-            lines |= setting.experiment_inputs(experiment, role)
-        lines |= setting.shared_inputs(
+            lines |= wording.experiment_inputs(experiment, role)
+        lines |= wording.shared_inputs(
             self.interaction, self.halo, self.density, self.grid, self.measure
         )
-        return lines | {"distance_unit": self.measure.unit or "none"} | setting.note_inputs(notes)
+        return lines | {"distance_unit": self.measure.unit or "none"} | wording.note_inputs(notes)
 
 
 def _around(limits: Array) -> Array:

@@ -1,23 +1,20 @@
-"""What all analyses share: checked arguments, default masses, batches, notes and `#` lines."""
+"""What all analyses share: checked arguments, default masses, the region and batches."""
 
 import os
-import sys
-import warnings
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ddcore.analyses.mixture import Mask
-from ddcore.checks import Array, finite_array, number
-from ddcore.errors import InputError, PhysicsWarning
+from ddcore.checks import Array, check_within, flat_list, number
+from ddcore.errors import InputError
 from ddcore.experiments import Experiment
 from ddcore.experiments.experiment import MASS_LIMITS_GEV
 from ddcore.halos import SHM, Halo, StreamGrid
-from ddcore.responses import INTERACTIONS, Interaction
-from ddcore.solver import MEASURES, Measure
+from ddcore.responses import Interaction
+from ddcore.solver import Measure, Region, make_region
 
 ExperimentLike = Experiment | str | os.PathLike[str]
 HaloLike = Halo | str | os.PathLike[str]
@@ -27,7 +24,6 @@ MAX_MASSES = 20_000
 MAX_WEIGHTS = 20_000_000  # masses × streams: the size of one array of weights in a result
 CROSS_SECTION_RANGE_CM2 = (1e-80, 1.0)
 _BATCH_CELLS = 3_000_000
-_PACKAGE = str(Path(__file__).parents[1]) + os.sep
 
 
 def checked_masses(masses: ArrayLike, streams: int) -> Array:
@@ -61,16 +57,10 @@ def checked_cross_sections(
 def _list_within(given: ArrayLike, what: str, unit: str, span: tuple[float, float]) -> Array:
     if given is None or isinstance(given, bool | str):
         raise InputError(f"{what} must be numbers in {unit}, not {given!r:.40}.")
-    values = np.atleast_1d(finite_array(given, what))
-    if values.ndim > 1 or not values.size:
-        raise InputError(f"{what} must be one number or a flat list of at least one, in {unit}.")
+    values = flat_list(given, what, unit)
     if values.min() <= 0 and values.min() < span[0]:
         raise InputError(f"{what} must be positive, not {values.min():g}.")
-    outside = values[(values < span[0]) | (values > span[1])]
-    if outside.size:
-        raise InputError(
-            f"{what} must lie between {span[0]:g} and {span[1]:g} {unit}, not at {outside[0]:g}."
-        )
+    check_within(values, what, unit, span)
     return values.copy()
 
 
@@ -149,113 +139,21 @@ def _threshold(experiment: Experiment, interaction: Interaction, speed: float) -
     return experiment.lightest_mass(interaction, speed)
 
 
+def region_on(
+    grid: StreamGrid, reference: Array, measure: Measure, delta: float, **further: Any
+) -> Region:
+    """Return the halos on a grid within Δ of the reference weights; `further` as in `optimize`."""
+    return make_region(
+        reference,
+        divergence=measure,
+        delta=delta,
+        widths=grid.widths,
+        positions=grid.speeds,
+        **further,
+    )
+
+
 def batches(count: int, cells_each: int) -> Iterator[slice]:
     """Split `count` rows so that the memory in use does not grow with their number."""
     size = max(1, _BATCH_CELLS // cells_each)
     return (slice(start, start + size) for start in range(0, count, size))
-
-
-def reach_notes(measure: Measure, grid: StreamGrid) -> list[str]:
-    """Say so if `v_max` adds streams that the measure cannot put weight on."""
-    if grid.v_max is None or measure.reaches_empty:
-        return []
-    able = [name for name, other in MEASURES.items() if other.reaches_empty]
-    return [
-        f"{measure.label} cannot move weight to speeds that the reference halo lacks, so v_max has "
-        f"no effect above {grid.top_speed:.0f} km/s; use a measure that can: {', '.join(able)}."
-    ]
-
-
-def window_notes(
-    experiment: Experiment, interaction: Interaction, masses: Array, halo: Halo
-) -> list[str]:
-    """Say at which masses most of the signal lies above the recast's energy window.
-
-    The window was chosen for elastic scattering of bound particles in the experiment's own range of
-    masses, so what it cuts off there is no news.
-    """
-    usual = (experiment.interaction, INTERACTIONS.get(interaction.name))
-    if interaction in usual and halo.top_speed < 1.5 * STANDARD_HALO.top_speed:
-        masses = masses[masses > experiment.mass_range[1] * (1 + 1e-9)]
-    if not masses.size:
-        return []
-    grid = StreamGrid(halo.top_speed)
-    loss = np.concatenate(
-        [
-            experiment.window_loss(interaction, masses[rows], grid.speeds, grid.weights(halo))
-            for rows in batches(len(masses), len(grid.speeds))
-        ]
-    )
-    if not (loss > 0.5).any():
-        return []
-    return [
-        f"The energy window of the {experiment.label} recast cuts off most of the signal (up to "
-        f"{loss.max():.0%}) {mass_span(masses, loss > 0.5)}; a search at higher recoil energies "
-        "would set a stronger limit there."
-    ]
-
-
-def mass_span(masses: Array, chosen: Mask) -> str:
-    """Describe some of the masses in words: 'at 40 GeV', 'between 40 and 1000 GeV'."""
-    low, high = rounded(masses[chosen].min()), rounded(masses[chosen].max())
-    return f"at {low} GeV" if low == high else f"between {low} and {high} GeV"
-
-
-def rounded(value: float) -> str:
-    """Return three digits of a number, without an exponent up to a million."""
-    return f"{float(f'{value:.3g}'):g}"
-
-
-def mass_summary(masses: Array) -> str:
-    """Describe all the masses in words, for a repr."""
-    count = f"{len(masses)} masses " if len(masses) > 1 else ""
-    return count + mass_span(masses, masses > 0)
-
-
-def with_unit(distance: float, measure: Measure, digits: int = 3) -> str:
-    """Return a distance as text, with the measure's unit if it has one."""
-    return f"{distance:.{digits}g} {measure.unit}".strip()
-
-
-def issue(notes: Sequence[str]) -> tuple[str, ...]:
-    """Issue each note as a PhysicsWarning that points at the first caller outside the package."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
-    for note in notes:
-        warnings.warn(note, PhysicsWarning, stacklevel=level)
-    return tuple(notes)
-
-
-def experiment_inputs(experiment: Experiment, role: str = "experiment") -> dict[str, object]:
-    """Return the `#` lines that describe an experiment."""
-    lines: dict[str, object] = {
-        role: f"{experiment.name} (a recast of {experiment.label})",
-        f"{role}_source": experiment.source,
-        f"{role}_target": experiment.target,
-        f"{role}_exposure_kg_day": float(experiment.exposure_kg_day),
-        f"{role}_counting": f"90% CL, {experiment.counting.description}",
-        f"{role}_trusted_range_gev": experiment.trusted_range or "not stated",
-        f"{role}_caveat": experiment.caveat,
-    }
-    return {key: value for key, value in lines.items() if value}
-
-
-def shared_inputs(
-    interaction: Interaction, halo: Halo, density: float, grid: StreamGrid, measure: Measure
-) -> dict[str, object]:
-    """Return the `#` lines that every analysis has."""
-    return {
-        "interaction": f"{interaction.name} ({interaction.label})",
-        "halo": halo.description,
-        **({"halo_source": halo.source} if halo.source else {}),
-        "density_gev_cm3": density,
-        "streams": grid.count,
-        "v_max_km_s": "none" if grid.v_max is None else grid.v_max,
-        "divergence": f"{measure.name} ({measure.label}: {measure.formula})",
-    }
-
-
-def note_inputs(notes: Sequence[str]) -> dict[str, object]:
-    """Return the `#` lines of a result's notes."""
-    return {f"note_{index}": note for index, note in enumerate(notes, 1)}

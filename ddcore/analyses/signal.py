@@ -6,15 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ddcore.analyses import ratios, setting
+from ddcore.analyses import ratios, setting, wording
 from ddcore.analyses.edges import limit_of, signal_of
-from ddcore.analyses.mixture import Mask
 from ddcore.analyses.setting import STANDARD_HALO, ExperimentLike, HaloLike
-from ddcore.checks import Array, number
+from ddcore.checks import Array, Mask, number
 from ddcore.experiments import Experiment, load_experiment
 from ddcore.halos import Halo, StreamGrid, load_halo
 from ddcore.responses import Interaction
-from ddcore.solver import Measure, get_measure, make_region
+from ddcore.solver import Measure, get_measure
 from ddcore.tables.writing import to_csv
 
 
@@ -89,7 +88,7 @@ class MaxSignal:
         return (
             f"<MaxSignal in {self.signal.label} against {self.null.label} "
             f"({self.interaction.name}) for {self.measure.label} ≤ {self.delta:g}, "
-            f"{setting.mass_summary(self.masses)}>"
+            f"{wording.mass_summary(self.masses)}>"
         )
 
 
@@ -143,9 +142,7 @@ def max_signal(
         masses = setting.default_masses(signal, interaction, setting.top_speed(grid, measure), 60)
     masses = setting.checked_masses(masses, len(speeds))
     fixed = None if cross_section is None else setting.checked_cross_sections(cross_section, masses)
-    region = make_region(
-        reference, divergence=measure, delta=delta, widths=grid.widths, positions=speeds
-    )
+    region = setting.region_on(grid, reference, measure, delta)
 
     rule = null.counting
     events, attained, reference_events, limits = np.empty((4, len(masses)))
@@ -177,13 +174,13 @@ def max_signal(
 
     events = np.maximum(events, attained) if delta else attained
     finite = np.isfinite(events) & (events > 0)
-    notes = setting.reach_notes(measure, grid)
+    notes = wording.reach_notes(measure, grid)
     for experiment in dict.fromkeys([signal, null]):
-        notes += setting.window_notes(experiment, interaction, masses, halo)
+        notes += wording.window_notes(experiment, interaction, masses, halo)
     if excluded.any():
         notes.append(
             f"{null.label} excludes this cross section for every halo within Δ "
-            f"{setting.mass_span(masses, excluded)}; the events are reported as 0 there."
+            f"{wording.mass_span(masses, excluded)}; the events are reported as 0 there."
         )
     return MaxSignal(
         masses=masses,
@@ -208,15 +205,15 @@ def max_signal(
         halo=halo,
         density=density,
         v_max=grid.v_max,
-        notes=setting.issue(notes),
+        notes=wording.warn_of(notes),
         inputs={
-            **setting.experiment_inputs(signal, "signal"),
-            **setting.experiment_inputs(null, "null"),
+            **wording.experiment_inputs(signal, "signal"),
+            **wording.experiment_inputs(null, "null"),
             "exposure_factor": factor,
             "cross_section": "as large as the null result allows" if fixed is None else "as listed",
-            **setting.shared_inputs(interaction, halo, density, grid, measure),
-            "delta": setting.with_unit(delta, measure, digits=10),
-            **setting.note_inputs(notes),
+            **wording.shared_inputs(interaction, halo, density, grid, measure),
+            "delta": wording.with_unit(delta, measure, digits=10),
+            **wording.note_inputs(notes),
         },
     )
 

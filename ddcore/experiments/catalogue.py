@@ -12,6 +12,7 @@ from ddcore.checks import lookup
 from ddcore.errors import InputError
 from ddcore.experiments.experiment import Experiment
 from ddcore.experiments.reading import MAX_FILE_BYTES, build_experiment, parse_toml
+from ddcore.tables.decoding import expand_home, read_bytes
 
 
 class _BuiltIn(Mapping[str, Experiment]):
@@ -54,13 +55,8 @@ def load_experiment(experiment: Experiment | str | os.PathLike[str]) -> Experime
     if isinstance(experiment, str) and (experiment in EXPERIMENTS or not _is_path(experiment)):
         return lookup(experiment, EXPERIMENTS, "experiment")
 
-    path = Path(os.path.expanduser(experiment))  # noqa: PTH111, as Path's raises for "~nobody"
-    try:
-        with path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise InputError(f"Cannot read the experiment file {str(path)[:200]!r}: {cause}.") from None
+    path = expand_home(experiment)
+    data = read_bytes(path, MAX_FILE_BYTES, "the experiment file")
     try:
         return build_experiment(parse_toml(data), name=path.stem, folder=path.parent)
     except InputError as error:

@@ -187,9 +187,9 @@ class Likelihood(CountingRule):
     @property
     def description(self) -> str:
         """One line with the rule and its numbers."""
-        background = "unknown" if self.background is None else _listed(self.background)
+        background = "unknown" if self.background is None else _spaced(self.background)
         return (
-            f"likelihood ratio, observed {_listed(self.observed)}, background {background}, "
+            f"likelihood ratio, observed {_spaced(self.observed)}, background {background}, "
             f"critical value {self.threshold:.4g}"
         )
 
@@ -271,5 +271,5 @@ def _counts(values: object, what: str) -> tuple[float, ...]:
     return tuple(_count(value, f"Each {what}") for value in values)
 
 
-def _listed(counts: tuple[float, ...]) -> str:
+def _spaced(counts: tuple[float, ...]) -> str:
     return " ".join(f"{count:g}" for count in counts)

@@ -11,6 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from ddcore.checks import Array
+from ddcore.quadrature import unit_rule
 from ddcore.responses.base import Acceptance
 
 Knots = tuple[tuple[float, float], ...]
@@ -146,7 +147,7 @@ class Detector:
 
     def _smeared(self, energies: Array, edges: Range, factors: list[Efficiency]) -> Array:
         """Integrate the factors over one bin, weighted by a Gaussian about each true energy."""
-        nodes, weights = np.polynomial.legendre.leggauss(_SMEARING_NODES)
+        nodes, weights = unit_rule(_SMEARING_NODES)
         widths = self._resolution_at(energies)
         curves = [factor for factor in factors if isinstance(factor.curve, tuple)]
         jumps = {jump for curve in curves for jump in curve.jumps if edges[0] < jump < edges[1]}
@@ -155,12 +156,11 @@ class Detector:
             pulls = (np.array(piece)[:, None] - energies) / widths
             low, high = np.clip(pulls, -_GAUSSIAN_END, _GAUSSIAN_END)
             near = low < high
-            half = (high - low)[near] / 2
-            pull = low[near, None] + half[:, None] * (nodes + 1)
+            span = (high - low)[near]
+            pull = low[near, None] + span[:, None] * nodes
             measured = energies[near, None] + widths[near, None] * pull
-            chances[near] += half * (
-                (np.exp(-(pull**2) / 2) * _product(factors, measured)) @ weights
-            )
+            integrand = np.exp(-(pull**2) / 2) * _product(factors, measured)
+            chances[near] += span * (integrand @ weights)
         return chances / math.sqrt(2 * math.pi)
 
 

@@ -10,7 +10,7 @@ from ddcore.errors import InputError
 from ddcore.experiments.detector import Detector, Efficiency, Knots
 from ddcore.experiments.section import Section, is_infinite
 from ddcore.responses.nuclei import elements
-from ddcore.responses.silicon import charge_edges
+from ddcore.responses.silicon import MAX_ELECTRONS, charge_edges
 from ddcore.tables import read_efficiency
 
 MAX_BINS = 100
@@ -81,7 +81,7 @@ def _bin_edges(top: Section, unit: str, target: str) -> tuple[float, ...]:
 
     if target != "Si":
         raise InputError(f"'{key}' needs the charge yield of Si; for {target} use 'bin_edges_ev'.")
-    counts = tuple(whole_number(value, what, at_least=1, at_most=3000) for value in values)
+    counts = tuple(whole_number(value, what, at_least=1, at_most=MAX_ELECTRONS) for value in values)
     top.ascending(key, counts)
     return tuple(map(float, charge_edges(counts)))
 

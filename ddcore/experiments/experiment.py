@@ -8,7 +8,7 @@ import numpy as np
 from cachetools import LRUCache, cached
 from numpy.typing import ArrayLike
 
-from ddcore.checks import Array, finite_array, number, read_only
+from ddcore.checks import Array, check_within, finite_array, flat_list, number, read_only
 from ddcore.constants import MAX_SPEED_KM_S
 from ddcore.errors import InputError
 from ddcore.experiments.counting import CountingRule
@@ -19,7 +19,7 @@ from ddcore.responses.base import Acceptance, Recoil
 
 MASS_LIMITS_GEV: Range = (1e-9, 1e20)
 
-_SLOWEST_KM_S = 1e-9
+_SPEED_LIMITS_KM_S: Range = (1e-9, MAX_SPEED_KM_S * (1 + 1e-4))
 _CACHE_BYTES = 256 * 2**20
 _MAX_RESPONSE_ENTRIES = 10**8
 # Form factors leave nothing of a nuclear spectrum above this.
@@ -162,8 +162,9 @@ class Experiment:
         speeds: ArrayLike,
     ) -> Array:
         found = self.resolve(interaction)
-        masses = _row(masses, "Masses", "GeV", MASS_LIMITS_GEV)
-        speeds = _row(speeds, "Speeds", "km/s", (_SLOWEST_KM_S, MAX_SPEED_KM_S * (1 + 1e-4)))
+        masses, speeds = flat_list(masses, "Masses", "GeV"), flat_list(speeds, "Speeds", "km/s")
+        check_within(masses, "Masses", "GeV", MASS_LIMITS_GEV)
+        check_within(speeds, "Speeds", "km/s", _SPEED_LIMITS_KM_S)
         if (np.diff(speeds) < 0).any():
             raise InputError("Speeds must be in ascending order.")
         if masses.size * self.acceptance.bins * speeds.size > _MAX_RESPONSE_ENTRIES:
@@ -174,19 +175,6 @@ class Experiment:
         return _cached_events(
             found, self.target, acceptance, self.exposure_kg_day, masses.tobytes(), speeds.tobytes()
         )
-
-
-def _row(values: ArrayLike, what: str, unit: str, limits: Range) -> Array:
-    row = np.atleast_1d(finite_array(values, what))
-    if row.ndim != 1 or not row.size:
-        raise InputError(f"{what} must be one number or a flat list of numbers.")
-    outside = row[(row < limits[0]) | (row > limits[1])]
-    if outside.size:
-        raise InputError(
-            f"{what} must lie between {limits[0]:.3g} and {limits[1]:.3g} {unit}, "
-            f"not at {outside[0]:g}."
-        )
-    return row
 
 
 # An entry's key holds its speeds and an experiment, so even the smallest is charged some bytes.

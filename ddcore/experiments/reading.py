@@ -15,7 +15,7 @@ from ddcore.experiments.detector import Detector, Range
 from ddcore.experiments.detector_keys import detector_keys, read_detector
 from ddcore.experiments.experiment import MASS_LIMITS_GEV, Experiment
 from ddcore.experiments.section import Section
-from ddcore.experiments.writing import ENERGY_UNITS, FORMAT_VERSION, RULES
+from ddcore.experiments.writing import ENERGY_SUFFIXES, FORMAT_VERSION, RULES
 from ddcore.responses import INTERACTIONS, Interaction, SpinIndependent, get_interaction
 from ddcore.tables import decode
 
@@ -76,8 +76,8 @@ def build_experiment(
 ) -> Experiment:
     """Return the experiment of a parsed file; `folder` is where its efficiency files lie."""
     _check_version(document)
-    recoil = Section(document, document).choice("recoil", ENERGY_UNITS, "nuclear")
-    unit = ENERGY_UNITS[recoil]
+    recoil = Section(document, document).choice("recoil", ENERGY_SUFFIXES, "nuclear")
+    unit = ENERGY_SUFFIXES[recoil]
     _check_misplaced_keys(document, recoil)
     top = Section(document, [*_KEYS, *detector_keys(unit)])
     if "format_version" not in top:  # after the check of keys, which explains a misspelling better
@@ -124,8 +124,8 @@ def _check_misplaced_keys(document: dict[str, Any], recoil: str) -> None:
     for key in _COUNTING_KEYS:
         if key in document:
             raise InputError(f"'{key}' belongs under a line '[counting]' at the end of the file.")
-    own = detector_keys(ENERGY_UNITS[recoil])
-    for other, unit in ENERGY_UNITS.items():
+    own = detector_keys(ENERGY_SUFFIXES[recoil])
+    for other, unit in ENERGY_SUFFIXES.items():
         for key in detector_keys(unit):
             if key in document and key not in own:
                 raise InputError(

@@ -16,14 +16,15 @@ if TYPE_CHECKING:
     from ddcore.experiments.experiment import Experiment
 
 FORMAT_VERSION = 1
-ENERGY_UNITS = {"nuclear": "kev", "electron": "ev"}
+ENERGY_SUFFIXES = {"nuclear": "kev", "electron": "ev"}
 # The keys of a [counting] table are the fields of its rule.
 RULES: dict[str, Any] = {"poisson": Poisson, "likelihood": Likelihood, "max-events": MaxEvents}
 
 
 def write_experiment(experiment: Experiment) -> str:
     """Return TOML text with every curve inlined and every number to full precision."""
-    unit, detector = ENERGY_UNITS[experiment.recoil], experiment.acceptance
+    unit, detector = ENERGY_SUFFIXES[experiment.recoil], experiment.acceptance
+    has_edges = detector.bin_edges != Detector.bin_edges
     head = {
         "format_version": FORMAT_VERSION,
         "name": experiment.name,
@@ -36,23 +37,15 @@ def write_experiment(experiment: Experiment) -> str:
         "interaction": _interaction(experiment.interaction),
         "mass_range_gev": experiment.mass_range,
         "trusted_range_gev": experiment.trusted_range,
-        f"bin_edges_{unit}": None
-        if detector.bin_edges == Detector.bin_edges
-        else detector.bin_edges,
+        f"bin_edges_{unit}": detector.bin_edges if has_edges else None,
         "bin_efficiency": detector.bin_efficiency,
         f"resolution_{unit}": detector.resolution or None,
         f"true_range_{unit}": detector.true_range,
     }
-    return "\n".join(
-        [
-            _lines(head),
-            *(
-                "[[efficiency]]\n" + _lines(_efficiency(each, unit))
-                for each in detector.efficiencies
-            ),
-            "[counting]\n" + _lines(_counting(experiment.counting)),
-        ]
-    )
+    factors = (_lines(_efficiency(each, unit)) for each in detector.efficiencies)
+    tables = [f"[[efficiency]]\n{lines}" for lines in factors]
+    tables.append("[counting]\n" + _lines(_counting(experiment.counting)))
+    return "\n".join([_lines(head), *tables])
 
 
 def _interaction(interaction: Any) -> str | dict[str, Any]:
@@ -94,11 +87,8 @@ def _value(value: Any) -> str:
         items = ", ".join(map(_value, value))
         if len(items) <= 72:
             return f"[{items}]"
-        return (
-            "[\n"
-            + textwrap.indent(textwrap.fill(items, 92, break_on_hyphens=False), "    ")
-            + ",\n]"
-        )
+        wrapped = textwrap.fill(items, 92, break_on_hyphens=False)
+        return f"[\n{textwrap.indent(wrapped, '    ')},\n]"
     if isinstance(value, float):
         return repr(float(value)).removesuffix(".0")
     return tomli_w.dumps({"x": value}).removeprefix("x = ").rstrip("\n")

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ddcore.checks import Array, finite_array
 from ddcore.errors import InputError
-from ddcore.halos.quadrature import integrate, sums_above
+from ddcore.quadrature import integrate, sums_above
 
 STAND_IN_MARK = "(stand-in)"
 

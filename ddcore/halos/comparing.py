@@ -6,7 +6,7 @@ import numpy as np
 
 from ddcore.checks import Array
 from ddcore.halos.base import Halo
-from ddcore.halos.quadrature import unit_rule
+from ddcore.quadrature import unit_rule
 
 ROUNDING = 1e-9  # speeds this close, in relative terms, are one speed
 _PANELS = 400

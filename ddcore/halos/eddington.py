@@ -15,7 +15,7 @@ from ddcore.errors import InputError
 from ddcore.halos.base import Labels
 from ddcore.halos.frames import sun_velocity
 from ddcore.halos.isotropic import Isotropic, sample_function
-from ddcore.halos.quadrature import integrate, sums_above, unit_rule
+from ddcore.quadrature import integrate, sums_above, unit_rule
 
 Profile = Callable[[Array], ArrayLike]
 

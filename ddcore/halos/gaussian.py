@@ -21,7 +21,7 @@ from ddcore.halos.frames import (
     checked_velocity,
     vector,
 )
-from ddcore.halos.quadrature import integrate, unit_rule
+from ddcore.quadrature import integrate, unit_rule
 
 MAX_ELONGATION = 10
 _REACH = 10  # dispersions from the mean, where the density has fallen by 2e-22

@@ -70,16 +70,14 @@ class Shape:
     @property
     def sums_to_one(self) -> bool:
         """Whether y adds up as probabilities or percentages do, and not as a density."""
-        return any(_near(self.y.sum(), total, 0.01) for total in (1, 100)) and not _near(
-            self.moment(0), 1
-        )
+        adds_up = any(_near(self.y.sum(), total, 0.01) for total in (1, 100))
+        return adds_up and not _near(self.moment(0), 1)
 
     @property
     def is_ragged(self) -> bool:
         """Whether y goes up and down as unrelated numbers do."""
-        return len(self.y) >= 10 and np.abs(np.diff(self.y)).sum() > max(
-            5, 0.2 * len(self.y)
-        ) * np.ptp(self.y)
+        travelled, swings = np.abs(np.diff(self.y)).sum(), max(5, 0.2 * len(self.y))
+        return len(self.y) >= 10 and travelled > swings * np.ptp(self.y)
 
 
 def infer_kind(shape: Shape) -> str:

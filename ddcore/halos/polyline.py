@@ -7,7 +7,7 @@ import numpy as np
 
 from ddcore.checks import Array, read_only
 from ddcore.halos.base import Span
-from ddcore.halos.quadrature import sums_above
+from ddcore.quadrature import sums_above
 
 
 class Polyline:

@@ -5,7 +5,7 @@ from ddcore.responses.base import Interaction
 from ddcore.responses.electron import ELECTRON_INTERACTIONS
 from ddcore.responses.nuclear import NUCLEAR_INTERACTIONS, SpinIndependent
 
-__all__ = ["INTERACTIONS", "Interaction", "SpinIndependent", "get_interaction"]
+__all__ = ["INTERACTIONS", "Interaction", "SpinIndependent"]
 
 INTERACTIONS: dict[str, Interaction] = NUCLEAR_INTERACTIONS | ELECTRON_INTERACTIONS
 

@@ -10,7 +10,7 @@ import numpy as np
 from cachetools import LRUCache, cached
 
 from ddcore.checks import Array
-from ddcore.constants import ELECTRON_MASS_EV, LIGHT_SPEED_KM_S, MAX_SPEED_KM_S
+from ddcore.constants import ELECTRON_MASS_EV, EV_PER_GEV, LIGHT_SPEED_KM_S, MAX_SPEED_KM_S
 from ddcore.errors import InputError
 from ddcore.responses.base import Acceptance, Interaction, Recoil
 from ddcore.responses.electron_cells import Cells, make_cells
@@ -21,7 +21,6 @@ from ddcore.responses.xenon import Xenon
 
 TARGETS: dict[str, ElectronTarget] = {"Si": Silicon(), "Xe": Xenon()}
 
-_EV_PER_GEV = 1e9
 _CACHE_BYTES = 192 * 2**20
 # Kinematics no longer change above this mass (eV), and its square cannot overflow.
 _HEAVIEST = 1e100
@@ -68,7 +67,7 @@ class ElectronScattering(Interaction):
         bins = len(_cells(target, acceptance))
         rates = np.zeros((len(masses), bins, len(speeds)))
         speeds = np.asarray(speeds) / LIGHT_SPEED_KM_S
-        masses_ev = np.minimum(masses, _HEAVIEST / _EV_PER_GEV) * _EV_PER_GEV
+        masses_ev = np.minimum(masses, _HEAVIEST / EV_PER_GEV) * EV_PER_GEV
         for index in range(bins):
             for part in _parts(target, acceptance, index, self.power):
                 for row, mass in zip(rates[:, index], masses_ev, strict=True):
@@ -87,7 +86,7 @@ class ElectronScattering(Interaction):
             for cells in _cells(target, acceptance)
             if cells and speed > 0
         ]
-        return min(masses, default=math.inf) / _EV_PER_GEV
+        return min(masses, default=math.inf) / EV_PER_GEV
 
     def _check(self, target: str, acceptance: Acceptance, speed: float) -> None:
         self.check_target(target)

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ddcore.checks import Array, read_only
+from ddcore.quadrature import unit_rule
 from ddcore.responses.base import Acceptance
 
 _WIDEST_CELL = 0.01  # in ln E
 # Cells shrink towards a threshold, because a slow stream reaches only the first few of them.
 _THRESHOLD_STEPS = np.geomspace(1e-6, 6 * _WIDEST_CELL, 70)
-_NODES = (1 + np.polynomial.legendre.leggauss(2)[0]) / 2
+_NODES = unit_rule(2)[0]
 _BISECTIONS = 25
 _TURNS = 5
 

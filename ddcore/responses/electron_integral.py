@@ -14,11 +14,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ddcore.checks import Array, read_only
-from ddcore.constants import ELECTRON_MASS_EV, FINE_STRUCTURE
+from ddcore.constants import ATOMIC_MOMENTUM_EV
 from ddcore.responses.electron_cells import Cells
 from ddcore.responses.electron_target import ElectronTarget
-
-REFERENCE_MOMENTUM_EV = FINE_STRUCTURE * ELECTRON_MASS_EV
 
 _ROW_STEP = 0.007  # in ln q
 _CORNER_STEPS = np.geomspace(1e-6, 8 * _ROW_STEP, 70)
@@ -59,7 +57,7 @@ class Continuum:
         running = np.zeros((momenta.size, cells.edges.size))
         counted = target.cell_integrals(momenta, cells.edges) * cells.chances
         np.cumsum(counted, axis=1, out=running[:, 1:])
-        running *= (momenta * (REFERENCE_MOMENTUM_EV / momenta) ** (2 * power))[:, None]
+        running *= (momenta * (ATOMIC_MOMENTUM_EV / momenta) ** (2 * power))[:, None]
         panels = np.unique(np.clip([first, last, *target.panels(low, high)], first, last))
         kinks = np.unique(np.clip([low, high, *target.edges, *cells.turns], low, high))
         return cls(target, cells.edges, *map(read_only, (log_momenta, running, panels, kinks)))
@@ -123,7 +121,7 @@ class Resonance:
         momenta = np.interp(energies, line.energies, line.momenta)
         middles = (momenta[1:] + momenta[:-1]) / 2
         steps = np.diff(momenta) * np.interp(middles, line.momenta, line.strengths)
-        steps *= (REFERENCE_MOMENTUM_EV / middles) ** (2 * power)
+        steps *= (ATOMIC_MOMENTUM_EV / middles) ** (2 * power)
         steps *= cells.chances[np.searchsorted(cells.edges, energies[:-1], side="right") - 1]
         return cls(*map(read_only, (momenta, energies, np.append(0, np.cumsum(steps)))))
 

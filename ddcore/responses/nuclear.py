@@ -8,12 +8,12 @@ from typing import Literal
 import numpy as np
 
 from ddcore.checks import Array, number
-from ddcore.constants import NEUTRON_MASS_GEV, PROTON_MASS_GEV
+from ddcore.constants import GEV_PER_KEV, NEUTRON_MASS_GEV, PROTON_MASS_GEV
 from ddcore.errors import InputError, PhysicsWarning
 from ddcore.responses.base import Acceptance, Interaction
 from ddcore.responses.form_factors import SPIN_FITS, helm
 from ddcore.responses.nuclei import Nucleus, nuclei
-from ddcore.responses.recoils import GEV_PER_KEV, NuclearInteraction
+from ddcore.responses.recoils import NuclearInteraction
 
 _MAX_SPLITTING_KEV = 1e4
 _MIN_MEDIATOR_GEV = 1e-6

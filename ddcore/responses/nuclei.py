@@ -5,7 +5,7 @@ import reprlib
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ddcore.constants import ATOMIC_MASS_GEV, ELECTRON_MASS_EV, GEV_PER_KG
+from ddcore.constants import ATOMIC_MASS_GEV, ELECTRON_MASS_EV, EV_PER_GEV, GEV_PER_KG
 from ddcore.errors import InputError
 
 MAX_FORMULA_LENGTH = 80
@@ -71,7 +71,8 @@ def _nuclei(target: str) -> tuple[Nucleus, ...]:
             element=isotope.element.symbol,
             protons=isotope.number,
             nucleons=isotope.isotope,
-            mass_gev=isotope.mass * ATOMIC_MASS_GEV - isotope.number * ELECTRON_MASS_EV / 1e9,
+            mass_gev=isotope.mass * ATOMIC_MASS_GEV
+            - isotope.number * ELECTRON_MASS_EV / EV_PER_GEV,
             per_kg=counts[isotope] / molecule_kg,
         )
         for isotope in sorted(counts, key=lambda i: (i.number, i.isotope))

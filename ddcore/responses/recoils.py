@@ -15,11 +15,9 @@ import numpy as np
 from cachetools import LRUCache, cached
 
 from ddcore.checks import Array, read_only
-from ddcore.constants import LIGHT_SPEED_KM_S, SECONDS_PER_DAY
+from ddcore.constants import CM_PER_KM, GEV_PER_KEV, LIGHT_SPEED_KM_S, SECONDS_PER_DAY
 from ddcore.responses.base import Acceptance, Interaction, Recoil
 from ddcore.responses.nuclei import Nucleus, elements, nuclei
-
-GEV_PER_KEV = 1e-6
 
 _CELLS = 3000
 _MIN_CELLS_PER_PIECE = 8
@@ -30,7 +28,6 @@ _FAINT_KEV = 1e-4
 _FAINT_CELLS_PER_E_FOLD = 50
 _STREAMS_PER_PASS = 8192  # keeps the work arrays in the processor's cache
 _CACHE_BYTES = 64 * 2**20
-_CM_PER_KM = 1e5
 
 
 class NuclearInteraction(Interaction):
@@ -61,7 +58,7 @@ class NuclearInteraction(Interaction):
         self.check_target(target)
         integrals = _running_integrals(self, target, acceptance)
         betas = speeds / LIGHT_SPEED_KM_S
-        flux = LIGHT_SPEED_KM_S * _CM_PER_KM * SECONDS_PER_DAY / betas
+        flux = LIGHT_SPEED_KM_S * CM_PER_KM * SECONDS_PER_DAY / betas
         rates = np.zeros((len(masses), integrals.values.shape[1], len(speeds)))
         step = max(1, _STREAMS_PER_PASS // max(1, len(speeds)))
         for start in range(0, len(masses) if integrals.nuclei else 0, step):

@@ -14,6 +14,7 @@ from scipy.special import xlogy
 
 from ddcore.checks import Array, read_only, whole_number
 from ddcore.constants import (
+    CM_PER_KM,
     ELECTRON_MASS_EV,
     FINE_STRUCTURE,
     HBAR_C_EV_CM,
@@ -25,6 +26,7 @@ from ddcore.responses.electron_target import ElectronTarget, Line
 
 BAND_GAP_EV = 1.11
 PAIR_ENERGY_EV = 3.6
+MAX_ELECTRONS = 3000  # about the largest deposit at 0.1c
 PLASMA_ENERGY_EV = 16.6
 DENSITY_KG_CM3 = 2.33e-3
 FERMI_SPEED = math.cbrt(
@@ -34,7 +36,7 @@ FERMI_MOMENTUM_EV = ELECTRON_MASS_EV * FERMI_SPEED
 
 _TOP_SPEED = MAX_SPEED_KM_S / LIGHT_SPEED_KM_S
 _PLASMON_PANELS = (-0.1, -0.02, -0.005, 0, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2)
-_KERNEL_SCALE = (1e5 * LIGHT_SPEED_KM_S * SECONDS_PER_DAY) / (
+_KERNEL_SCALE = (CM_PER_KM * LIGHT_SPEED_KM_S * SECONDS_PER_DAY) / (
     8 * math.pi**2 * FINE_STRUCTURE * DENSITY_KG_CM3 * HBAR_C_EV_CM**3
 )
 
@@ -55,7 +57,10 @@ def charge_edges(electrons: Sequence[int]) -> tuple[float, ...]:
     tuple of float
         Deposits in eV.
     """
-    counts = [whole_number(n, "A number of electrons", at_least=1, at_most=3000) for n in electrons]
+    counts = [
+        whole_number(n, "A number of electrons", at_least=1, at_most=MAX_ELECTRONS)
+        for n in electrons
+    ]
     return tuple(round(BAND_GAP_EV + PAIR_ENERGY_EV * (count - 1), 9) for count in counts)
 
 

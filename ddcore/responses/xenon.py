@@ -5,6 +5,8 @@ import numpy as np
 from ddcore.checks import Array
 from ddcore.constants import (
     ATOMIC_MASS_GEV,
+    ATOMIC_MOMENTUM_EV,
+    CM_PER_KM,
     GEV_PER_KG,
     HARTREE_EV,
     LIGHT_SPEED_KM_S,
@@ -15,7 +17,7 @@ from ddcore.responses.electron_target import ElectronTarget
 
 ATOMS_PER_KG = GEV_PER_KG / (131.293 * ATOMIC_MASS_GEV)
 
-_KERNEL_SCALE = ATOMS_PER_KG * 1e5 * LIGHT_SPEED_KM_S * SECONDS_PER_DAY / 8
+_KERNEL_SCALE = ATOMS_PER_KG * CM_PER_KM * LIGHT_SPEED_KM_S * SECONDS_PER_DAY / 8
 
 
 class Xenon(ElectronTarget):
@@ -30,7 +32,7 @@ class Xenon(ElectronTarget):
     def panels(self, low: float, high: float) -> Array:
         """Return even steps in ln q, and shorter ones along the free-electron ridge at q = k."""
         ridge = np.arange(6, min(np.sqrt(2 * high / HARTREE_EV) + 4, 36), 4)
-        return np.union1d(ridge, 2.0 ** np.arange(-4, 10)) * xenon_table.ATOMIC_MOMENTUM_EV
+        return np.union1d(ridge, 2.0 ** np.arange(-4, 10)) * ATOMIC_MOMENTUM_EV
 
     def cell_integrals(self, momenta: Array, edges: Array) -> Array:
         """Return ∫ K dE by the midpoint rule, from cubic interpolation of the table's logarithm."""

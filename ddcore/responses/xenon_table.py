@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from ddcore.checks import Array, read_only
-from ddcore.constants import ELECTRON_MASS_EV, FINE_STRUCTURE, HARTREE_EV
+from ddcore.constants import ATOMIC_MOMENTUM_EV, HARTREE_EV
 from ddcore.errors import InputError
 from ddcore.responses.xenon_form_factor import ANGLE_NODES, SLOWEST_ELECTRON, form_factor
 from ddcore.responses.xenon_orbitals import SHELLS
@@ -24,7 +24,6 @@ FILE_NAME = "xenon_form_factors.npz"
 EDGES_EV = (*(shell.binding * HARTREE_EV for shell in SHELLS.values()), 30e3)
 # From just below what the least deposit needs at 0.1c, to the threshold of a 40 GeV particle.
 MOMENTUM_RANGE_EV = (120.0, 4e6)
-ATOMIC_MOMENTUM_EV = FINE_STRUCTURE * ELECTRON_MASS_EV
 
 # Nodes are at most a step apart in the logarithm. The ridge at q = k is about one atomic unit of
 # momentum wide however large k is, so they are also at most a step apart in momentum.

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ddcore.checks import Array
-from ddcore.solver.measures.base import Centre, Mask, Measure
+from ddcore.checks import Array, Mask
+from ddcore.solver.measures.base import Centre, Measure
 
 SLACK = 2e-7  # the relative error allowed in a constraint of the conic engine
 

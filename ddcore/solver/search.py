@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ddcore.checks import Array
+from ddcore.checks import Array, Indices, Mask
 
-Rows = slice | NDArray[np.intp]
+Rows = slice | Indices
 
 _NEWTON_STEPS = 60
 _LAST_STEP = 1e-5  # Newton's error after a step this small is about its square
@@ -58,7 +58,7 @@ def halfway(low: Array, high: Array) -> Array:
     return np.copysign(np.abs(middle).view(np.float64), middle)
 
 
-def bisect(holds: Callable[[Array], NDArray[np.bool_]], low: Array, high: Array) -> Array:
+def bisect(holds: Callable[[Array], Mask], low: Array, high: Array) -> Array:
     """Return the least float in (low, high] from which a condition holds."""
     for _ in range(64):
         middle = halfway(low, high)
@@ -95,7 +95,7 @@ def mixture(low: Cut, high: Cut) -> tuple[Array, Array]:
 
 
 def close_in(
-    evaluate: Callable[[NDArray[np.intp], Array], Cut], low: Cut, high: Cut, *, smooth: bool
+    evaluate: Callable[[Indices, Array], Cut], low: Cut, high: Cut, *, smooth: bool
 ) -> tuple[Cut, Cut]:
     """Narrow two cuts, of positive and negative excess, until their mixture is optimal.
 

@@ -1,7 +1,9 @@
-"""Bytes to text, however an editor or a spreadsheet saved them."""
+"""A file to bytes, and bytes to text, however an editor or a spreadsheet saved them."""
 
 import codecs
+import os
 import re
+from pathlib import Path
 
 from ddcore.errors import InputError
 
@@ -26,6 +28,22 @@ _BINARY_FORMATS = {
 }
 _CONTROL_CHARACTER = re.compile("[\x00-\x08\x0e-\x19]")
 _SNIFFED = 4096
+
+
+def expand_home(path: str | os.PathLike[str]) -> Path:
+    """Return the path with a leading ~ replaced, if it names a known user."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111, as Path's raises for "~nobody"
+
+
+def read_bytes(path: str | os.PathLike[str], limit: int, what: str = "") -> bytes:
+    """Return a file's bytes, up to one past `limit`: enough to tell that it is too large."""
+    try:
+        with expand_home(path).open("rb") as file:
+            return file.read(limit + 1)
+    except (OSError, ValueError) as error:
+        named = f"{what} {str(path)[:200]!r}".lstrip()
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"Cannot read {named}: {cause}.") from None
 
 
 def decode(data: bytes) -> str:

@@ -5,14 +5,13 @@ import re
 import reprlib
 from collections.abc import Sequence
 from os import PathLike
-from pathlib import Path
 
 import numpy as np
 
 from ddcore.checks import Array
 from ddcore.errors import InputError
 from ddcore.tables.cells import Layout, find_layout
-from ddcore.tables.decoding import decode
+from ddcore.tables.decoding import decode, read_bytes
 from ddcore.tables.headers import column_names
 from ddcore.tables.sheet import Sheet, quote
 
@@ -103,12 +102,7 @@ def _bytes(source: Source) -> bytes:
     if isinstance(source, bytes | bytearray | memoryview):
         data = bytes(source)
     elif isinstance(source, str | PathLike):
-        try:
-            with Path(source).expanduser().open("rb") as file:
-                data = file.read(MAX_BYTES + 1)
-        except (OSError, ValueError, RuntimeError) as error:
-            cause = getattr(error, "strerror", None) or error
-            raise InputError(f"Cannot read {str(source)[:200]!r}: {cause}.") from None
+        data = read_bytes(source, MAX_BYTES)
     else:
         raise InputError(f"A table is given by its path or bytes, not {reprlib.repr(source)}.")
     if len(data) > MAX_BYTES:
@@ -284,9 +278,8 @@ class _Rows:
             return True
         if values and values[0] is None and all(value is None for value in values):
             before = self._all_lines[number - 2]
-            if (not before.strip(_RULE) or _COMMENT.match(before)) and re.search(
-                "[a-zA-Z]{2}", line
-            ):
+            opens_paragraph = not before.strip(_RULE) or _COMMENT.match(before)
+            if opens_paragraph and re.search("[a-zA-Z]{2}", line):
                 self.remarks.append(f"Skipped line {number}, {quote(line)}, as a heading.")
                 return True
         return False

@@ -17,7 +17,7 @@ from second_methods import (
 import ddcore
 from ddcore import InfeasibleError, InputError, PhysicsWarning, SolverError, bracket
 from ddcore.analyses import edges, mixture, setting
-from ddcore.analyses.limits import default_masses
+from ddcore.analyses.setting import default_masses
 from ddcore.experiments import EXPERIMENTS
 from ddcore.experiments.counting import Likelihood
 from ddcore.solver import MEASURES

@@ -6,12 +6,10 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from ddcore.checks import Array
+from ddcore.checks import Array, Indices, Mask
 
-Mask = NDArray[np.bool_]
-Index = NDArray[np.intp]
 TINY = 1e-300
 
 
@@ -37,7 +35,7 @@ class Centre:
         )
 
     @cached_property
-    def support(self) -> slice | Index:
+    def support(self) -> slice | Indices:
         """The streams with weight; a slice where possible, which copies nothing."""
         filled = np.flatnonzero(self.weights)
         contiguous = filled[-1] - filled[0] + 1 == len(filled)
@@ -144,16 +142,16 @@ def spread_over(chosen: Mask, centre: Centre) -> Array:
     return shares
 
 
-def sort_order(rows: Array) -> Index:
+def sort_order(rows: Array) -> Indices:
     """Return each row's ascending order. Merge sort is the quickest on smooth responses."""
     return np.argsort(rows, axis=1, kind="stable")
 
 
-def gather(rows: Any, index: Index) -> Any:
+def gather(rows: Any, index: Indices) -> Any:
     """Return `np.take_along_axis(rows, index, axis=1)`, in a third of its time."""
     return rows.ravel()[index + column(np.arange(len(rows)) * rows.shape[1])]
 
 
-def pick(rows: Any, index: Index) -> Any:
+def pick(rows: Any, index: Indices) -> Any:
     """Return one entry of each row."""
     return rows[np.arange(len(rows)), index]

@@ -5,12 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ddcore.checks import Array, number
+from ddcore.checks import Array, Indices, Mask, number
 from ddcore.solver.measures.base import (
     TINY,
     Centre,
-    Index,
-    Mask,
     Measure,
     column,
     gather,
@@ -118,7 +116,7 @@ class _Relaxation:
         # The latest trial on either side of the best price.
         changes, kappas = np.zeros((2, *self.rows.shape)), np.zeros((2, len(every)))
 
-        def cut(some: Index, price: Array) -> Cut:
+        def cut(some: Indices, price: Array) -> Cut:
             response, p = self.rows[some], self.p[some]
             change, kappa = self.relative_change(some, column(price) - response, p)
             missing = -np.vecdot(p, change)
@@ -135,7 +133,7 @@ class _Relaxation:
         bounds = (self.bound(end.price, kappa) for end, kappa in zip(ends, kappas, strict=True))
         return weights, np.fmax.reduce([self.rows[:, 0], *bounds])
 
-    def relative_change(self, some: Index, gain: Array, p: Array) -> tuple[Array, Array]:
+    def relative_change(self, some: Indices, gain: Array, p: Array) -> tuple[Array, Array]:
         """Return x/p − 1 and κ, where `gain` = η − R."""
         size, spare = np.abs(gain), self.spare[some]
         # A stream is emptied if taking its offset as κ would cost no more than Δ.
@@ -170,6 +168,6 @@ class _Relaxation:
         return np.vecdot(lowered, self.p) - self.delta ** (1 / self.alpha) * norm
 
 
-def _last_kept(affordable: Mask, gain: Array) -> Index:
+def _last_kept(affordable: Mask, gain: Array) -> Indices:
     """Return the last stream that keeps some weight. Only streams above the price can lose it."""
     return np.count_nonzero(~affordable | (gain >= 0), axis=1) - 1

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ddcore.checks import Array
-from ddcore.solver.measures.base import Centre, Index, Mask, Measure, column, gather
+from ddcore.checks import Array, Indices, Mask
+from ddcore.solver.measures.base import Centre, Measure, column, gather
 from ddcore.solver.search import Cut, close_in, crossing, mixture
 
 
@@ -46,7 +46,7 @@ class Wasserstein(Measure):
         near = np.tile(np.arange(len(z)), (count, 1))
         steepest = (np.abs(np.diff(rows)) / np.diff(z)).max(axis=1, initial=0)
 
-        def cut(some: Index, price: Array) -> Cut:
+        def cut(some: Indices, price: Array) -> Cut:
             response = rows[some]
             target = _destinations(response, z, price)
             excess = np.abs(z[target] - z) @ p - delta[some]
@@ -75,17 +75,17 @@ class Wasserstein(Measure):
         return weights, bound
 
 
-def _last_true(marked: Mask) -> Index:
+def _last_true(marked: Mask) -> Indices:
     """Return for each stream the nearest marked one at or before it, or else the first."""
     return np.maximum.accumulate(marked * np.arange(marked.shape[1]), axis=1)
 
 
-def _next_true(marked: Mask) -> Index:
+def _next_true(marked: Mask) -> Indices:
     """Return for each stream the nearest marked one at or after it, or else the last."""
     return marked.shape[1] - 1 - _last_true(marked[:, ::-1])[:, ::-1]
 
 
-def _destinations(rows: Array, z: Array, price: Array) -> Index:
+def _destinations(rows: Array, z: Array, price: Array) -> Indices:
     """Return for each stream i the j with the least R_j + price · |z_i − z_j|."""
     toll, index = column(price) * z, np.arange(len(z))
     leftwards, rightwards = rows - toll, rows + toll
@@ -106,7 +106,7 @@ def _destinations(rows: Array, z: Array, price: Array) -> Index:
     return np.where(goes_left | (right == index), left, right)
 
 
-def _moved(p: Array, target: Index) -> Array:
+def _moved(p: Array, target: Indices) -> Array:
     """Return the weights once each stream has gone to its target."""
     flat = target + column(np.arange(len(target)) * len(p))
     totals = np.bincount(flat.ravel(), np.tile(p, len(target)), target.size)

@@ -1,17 +1,14 @@
 """The conservative edge, inverted: the least Δ at which the excess falls to a given level."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ddcore.analyses.edges import NEGLIGIBLE, TARGET_GAP, Edge, least_excess
-from ddcore.analyses.mixture import JointRule
-from ddcore.analyses.setting import batches
-from ddcore.checks import Array
+from ddcore.analyses.joint_rule import JointRule
+from ddcore.analyses.setting import batches, region_on
+from ddcore.checks import Array, Indices, Mask
 from ddcore.errors import SolverError
 from ddcore.halos import StreamGrid
-from ddcore.solver import Measure, distance, make_region
-
-Indices = NDArray[np.intp]
+from ddcore.solver import Measure, distance
 
 FARTHEST = 1e100  # a halo that is farther still counts as none
 PRECISION = 1e-5  # of an escape distance, relative
@@ -21,7 +18,7 @@ _MAP_BEND = 0.01
 _MAP_NARROWEST, _MAP_WIDEST = 0.02, 0.6
 
 
-class Escapes:
+class EscapeSearch:
     """The searches for one batch of masses, given their response (masses, bins, streams).
 
     Both work in coordinates in which the edge is nearly a straight line: the depth
@@ -32,13 +29,7 @@ class Escapes:
         self, measure: Measure, grid: StreamGrid, reference: Array, rule: JointRule, response: Array
     ) -> None:
         self._rule, self._response, self._reference = rule, response, reference
-        self._region = make_region(
-            reference,
-            divergence=measure,
-            delta=measure.default_delta,
-            widths=grid.widths,
-            positions=grid.speeds,
-        )
+        self._region = region_on(grid, reference, measure, measure.default_delta)
         self._reachable = measure.reaches_empty | (reference > 0)
         self.visible = np.ones(rule.bins) @ response > 0
         self.reference_excess = rule.excess(response @ reference)
@@ -177,7 +168,7 @@ def _between(low: Array, high: Array, shallow: Array, deep: Array, depth: Array)
 
 
 def _breakdown(
-    measure: Measure, grid: StreamGrid, reference: Array, visible: NDArray[np.bool_]
+    measure: Measure, grid: StreamGrid, reference: Array, visible: Mask
 ) -> tuple[Array, Array]:
     """Return, per mass, the distance and the weights of the nearest halo that gives no signal.
 

@@ -7,9 +7,10 @@ from types import MappingProxyType
 
 import numpy as np
 
-from ddcore.analyses import setting
-from ddcore.analyses.mixture import Mask
-from ddcore.checks import Array, whole_number
+from ddcore.analyses import wording
+from ddcore.analyses.distances import halo_distance
+from ddcore.analyses.wording import listed
+from ddcore.checks import Array, Mask, whole_number
 from ddcore.experiments import Experiment
 from ddcore.halos import CATALOGUE, Halo, StreamGrid
 from ddcore.responses import Interaction
@@ -68,8 +69,8 @@ class Escape:
     def verdict(self, index: int = 0) -> str:
         """Say in words what one point needs to survive, and how that compares with known halos."""
         mass, cross_section, distance = self._point(index)
-        names = _listed(one.label for one in self.experiments)
-        point = f"{cross_section:.3g} cm² at {setting.rounded(mass)} GeV"
+        names = listed(one.label for one in self.experiments)
+        point = f"{cross_section:.3g} cm² at {wording.rounded(mass)} GeV"
         if distance == 0:
             return f"{point} is allowed by {names} for the reference halo ({self.halo.label})."
         if np.isinf(distance):
@@ -92,11 +93,11 @@ class Escape:
         evading = [halo for halo in known if self._evades(halo, mass, cross_section)]
         sentences = [self._rank(distance, known)] if np.isfinite(distance) else []
         if evading:
-            labels = _listed(halo.label for halo in evading)
+            labels = listed(halo.label for halo in evading)
             sentences.append(f"Of the known halos, the point is allowed for {labels}.")
             if nearer := [halo.label for halo in evading if known[halo] < 0.99 * distance]:
                 sentences.append(
-                    f"The listed distance of {_listed(nearer)} is smaller only because it leaves "
+                    f"The listed distance of {listed(nearer)} is smaller only because it leaves "
                     "out the speeds that one of the two halos lacks."
                 )
         elif np.isfinite(distance) and any(value >= distance for value in known.values()):
@@ -120,9 +121,9 @@ class Escape:
 
     def __repr__(self) -> str:
         return (
-            f"<Escape from {_listed(one.label for one in self.experiments)} "
+            f"<Escape from {listed(one.label for one in self.experiments)} "
             f"({self.interaction.name}) in {self.measure.label}, "
-            f"{setting.mass_summary(self.masses)}>"
+            f"{wording.mass_summary(self.masses)}>"
         )
 
     def _point(self, index: int) -> tuple[float, float, float]:
@@ -131,11 +132,11 @@ class Escape:
         return self.masses[index], self.cross_section[index], self.distance[index]
 
     def _stated(self, distance: float) -> str:
-        return f"{self.measure.label} = {setting.with_unit(distance, self.measure)}"
+        return f"{self.measure.label} = {wording.with_unit(distance, self.measure)}"
 
     def _rank(self, distance: float, known: Mapping[Halo, float]) -> str:
         finite = sorted((h for h in known if np.isfinite(known[h])), key=known.__getitem__)
-        named = [f"{h.label} at {setting.with_unit(known[h], self.measure)}" for h in finite]
+        named = [f"{h.label} at {wording.with_unit(known[h], self.measure)}" for h in finite]
         nearer = sum(known[halo] < distance for halo in finite)
         which = "known halos" if len(finite) == len(known) else "known halos at a finite distance"
         if not finite:
@@ -152,14 +153,11 @@ class Escape:
     def _evades(self, halo: Halo, mass: float, cross_section: float) -> bool:
         grid = StreamGrid(halo.top_speed)
         weights = cross_section * self.density * grid.weights(halo)
-        signals = (
-            one.response(self.interaction, np.array([mass]), grid.speeds) @ weights
-            for one in self.experiments
-        )
-        return all(
-            one.counting.excess(signal)[0] <= 1
-            for one, signal in zip(self.experiments, signals, strict=True)
-        )
+        for experiment in self.experiments:
+            signal = experiment.response(self.interaction, mass, grid.speeds) @ weights
+            if experiment.counting.excess(signal)[0] > 1:
+                return False
+        return True
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -210,22 +208,15 @@ class RobustnessMap:
 
     def __repr__(self) -> str:
         return (
-            f"<RobustnessMap of {_listed(one.label for one in self.experiments)} "
+            f"<RobustnessMap of {listed(one.label for one in self.experiments)} "
             f"({self.interaction.name}) in {self.measure.label}, {len(self.cross_sections)} "
-            f"cross sections × {setting.mass_summary(self.masses)}>"
+            f"cross sections × {wording.mass_summary(self.masses)}>"
         )
 
 
 @lru_cache(maxsize=64)
 def known_distances(reference: Halo, measure: Measure) -> Mapping[Halo, float]:
     """Return the distance from the reference of every other catalogue halo, nearest first."""
-    from ddcore.analyses.distances import halo_distance
-
-    found = {halo: float(halo_distance(halo, reference, measure)) for halo in CATALOGUE.values()}
+    found = {halo: halo_distance(halo, reference, measure) for halo in CATALOGUE.values()}
     others = (halo for halo in found if halo != reference and found[halo] > 1e-14)
     return MappingProxyType({halo: found[halo] for halo in sorted(others, key=found.__getitem__)})
-
-
-def _listed(labels: Iterable[str]) -> str:
-    *others, last = labels
-    return f"{', '.join(others)} and {last}" if others else last
