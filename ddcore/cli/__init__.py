@@ -1,12 +1,15 @@
 """The `ddcore` command. Each module here that defines `register` adds one subcommand."""
 
 import argparse
+import io
 import os
 import pkgutil
+import re
 import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
+from typing import Any, NoReturn
 
 from ddcore.errors import InputError, PhysicsWarning, SolverError
 from ddcore.version import __version__
@@ -14,6 +17,8 @@ from ddcore.version import __version__
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one subcommand and return its exit status: 2 for bad input, 1 for other failures."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # a legacy code page has no Δ
     options = _parser().parse_args(arguments)
     try:
         with warnings.catch_warnings():
@@ -31,8 +36,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
+class _Parser(argparse.ArgumentParser):
+    """The parser of the command, and so of each subcommand."""
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        # argparse alone takes -1e-3 for an option.
+        self._negative_number_matcher = re.compile(r"-(\.?\d|inf|nan)", re.IGNORECASE)
+
+    def error(self, message: str) -> NoReturn:
+        """Report a mistake in one line, where argparse would bury it under the usage."""
+        _report("error", f"{message}; see `{self.prog} --help`.")
+        raise SystemExit(2)
+
+
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="ddcore", description="Bracket dark-matter limits over all halos near a reference."
     )
     parser.add_argument("--version", action="version", version=f"ddcore {__version__}")
@@ -45,4 +64,4 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _report(kind: str, message: object) -> None:
-    print(f"ddcore: {kind}: {message}", file=sys.stderr)
+    print(f"ddcore: {kind}:", *str(message).splitlines(), file=sys.stderr)

@@ -5,33 +5,31 @@ from dataclasses import replace
 from typing import Any
 
 from ddcore.analyses.robustness import escape
-from ddcore.cli.options import add_command, add_masses, add_shared, print_result, shared_arguments
+from ddcore.cli.options import (
+    add_cross_section,
+    add_masses,
+    add_shared,
+    print_result,
+    shared_arguments,
+)
 
 _MOST_VERDICTS = 10
 
 
 def register(commands: Any) -> None:
     """Add the subcommand."""
-    parser = add_command(
-        commands,
+    parser = commands.add_parser(
         "escape",
-        "find how far from the reference a halo must be to save a model",
-        "Print as CSV the smallest Δ at which one halo lets a model evade all the experiments: 0 "
-        f"if the reference does, inf if none does. Up to {_MOST_VERDICTS} points also get a "
-        "verdict in words.",
+        help="find how far from the reference a halo must be to save a model",
+        description="Print as CSV the smallest Δ at which one halo lets a model evade all the "
+        "experiments: 0 if the reference does, inf if none does. "
+        f"Up to {_MOST_VERDICTS} points also get a verdict in words.",
     )
     parser.add_argument(
         "experiments", nargs="+", metavar="experiment", help="names from `ddcore list`, or files"
     )
     add_masses(parser, required=True)
-    parser.add_argument(
-        "--cross-section",
-        type=float,
-        nargs="+",
-        required=True,
-        metavar="CM2",
-        help="one, or one per mass",
-    )
+    add_cross_section(parser)
     add_shared(parser, delta=False)
     parser.set_defaults(run=_run)
 

@@ -1,12 +1,11 @@
 """`ddcore figures`: redraw the result figures of the paper."""
 
 import argparse
-import os
 from pathlib import Path
 from typing import Any
 
 from ddcore.checks import lookup
-from ddcore.errors import InputError
+from ddcore.cli.options import prepare_directory
 
 
 def register(commands: Any) -> None:
@@ -33,21 +32,10 @@ def _run(options: argparse.Namespace) -> None:
     known = {suffix: suffix for suffix in FORMATS}
     names = ",".join(options.format or ["pdf"]).lower().split(",")
     suffixes = dict.fromkeys(lookup(name.strip(" ."), known, "format") for name in names)
-    _prepare(options.directory)
+    prepare_directory(options.directory)
     for name, draw in tqdm(FIGURES.items(), desc="Figures", unit=" figures"):
         charts = draw()
         for suffix in suffixes:
             path = options.directory / f"{name}.{suffix}"
             path.write_bytes(render(charts, suffix))
             tqdm.write(str(path))
-
-
-def _prepare(directory: Path) -> None:
-    try:
-        directory.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"Cannot use {directory} as a directory ({error.strerror}); name another."
-        ) from None
-    if not os.access(directory, os.W_OK | os.X_OK):
-        raise InputError(f"Cannot write into {directory}; get permission, or name another.")

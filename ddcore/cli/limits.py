@@ -4,17 +4,16 @@ import argparse
 from typing import Any
 
 from ddcore.analyses.limits import bracket
-from ddcore.cli.options import add_command, add_masses, add_shared, print_result, shared_arguments
+from ddcore.cli.options import add_masses, add_shared, print_result, shared_arguments
 
 
 def register(commands: Any) -> None:
     """Add the subcommand."""
-    parser = add_command(
-        commands,
+    parser = commands.add_parser(
         "limits",
-        "bracket an experiment's limit",
-        "Print as CSV a 90% CL limit, with the weakest and the strongest one over all halos "
-        "within Δ of the reference. A lost limit is inf.",
+        help="bracket an experiment's limit",
+        description="Print as CSV a 90% CL limit, with the weakest and the strongest one over "
+        "all halos within Δ of the reference. A lost limit is inf.",
     )
     parser.add_argument("experiment", help="a name from `ddcore list`, or an experiment file")
     add_masses(parser)

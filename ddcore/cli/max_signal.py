@@ -4,17 +4,22 @@ import argparse
 from typing import Any
 
 from ddcore.analyses.signal import max_signal
-from ddcore.cli.options import add_command, add_masses, add_shared, print_result, shared_arguments
+from ddcore.cli.options import (
+    add_cross_section,
+    add_masses,
+    add_shared,
+    print_result,
+    shared_arguments,
+)
 
 
 def register(commands: Any) -> None:
     """Add the subcommand."""
-    parser = add_command(
-        commands,
+    parser = commands.add_parser(
         "max-signal",
-        "bound a signal in one experiment by the null result of another",
-        "Print as CSV the most events that one experiment can see while another sees nothing, "
-        "over all halos within Δ of the reference. The defaults are the set-up of "
+        help="bound a signal in one experiment by the null result of another",
+        description="Print as CSV the most events that one experiment can see while another sees "
+        "nothing, over all halos within Δ of the reference. The defaults are the set-up of "
         "arXiv:2403.04959: ten times the null experiment's exposure, reverse KL, and 0.1c.",
     )
     for role, default in (("signal", "xenon1t-s2-2019-wide"), ("null", "sensei-2020-summed")):
@@ -22,13 +27,7 @@ def register(commands: Any) -> None:
             role, nargs="?", default=default, help=f"a name or a file (default: {default})"
         )
     add_masses(parser)
-    parser.add_argument(
-        "--cross-section",
-        type=float,
-        nargs="+",
-        metavar="CM2",
-        help="one, or one per mass (default: as large as the null result allows)",
-    )
+    add_cross_section(parser, default="as large as the null result allows")
     parser.add_argument(
         "--exposure-factor",
         type=float,

@@ -1,9 +1,10 @@
 """Options that several subcommands share, and the arguments that they stand for."""
 
 import argparse
-import re
+import os
 import sys
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,18 +15,8 @@ from ddcore.errors import InputError
 from ddcore.halos import SHM, Halo, load_halo
 from ddcore.responses import INTERACTIONS, Interaction, SpinIndependent
 from ddcore.solver import MEASURES, Measure, Vajda
+from ddcore.tables import FRAMES, KINDS, SPEED_UNITS
 from ddcore.tables.writing import to_csv
-
-_NEGATIVE_NUMBER = re.compile(r"-(\.?\d|inf|nan)", re.IGNORECASE)
-
-
-def add_command(
-    commands: Any, name: str, summary: str, description: str
-) -> argparse.ArgumentParser:
-    """Add a subcommand that takes -1e-3 for a number, where argparse alone sees an option."""
-    parser = commands.add_parser(name, help=summary, description=description)
-    parser._negative_number_matcher = _NEGATIVE_NUMBER
-    return parser
 
 
 def add_masses(parser: argparse.ArgumentParser, *, required: bool = False) -> None:
@@ -39,6 +30,45 @@ def add_masses(parser: argparse.ArgumentParser, *, required: bool = False) -> No
         metavar="GEV",
         help=f"dark-matter masses{default}",
     )
+
+
+def add_cross_section(parser: argparse.ArgumentParser, *, default: str = "") -> None:
+    """Add --cross-section, which is required unless a `default` is described."""
+    parser.add_argument(
+        "--cross-section",
+        type=float,
+        nargs="+",
+        required=not default,
+        metavar="CM2",
+        help="one, or one per mass" + (f" (default: {default})" if default else ""),
+    )
+
+
+def add_halo_reader(parser: argparse.ArgumentParser, *, v_sun: str) -> None:
+    """Add the options of `load_halo`; `v_sun` says what the Sun's motion applies to."""
+    title = "how to read a halo file (default: as the file shows)"
+    add = parser.add_argument_group(title).add_argument
+    add("--kind", help=", ".join(KINDS))
+    add("--frame", help=", ".join(FRAMES))
+    add("--columns", nargs="+", metavar="COLUMN", help="by name, or by number from 0")
+    add("--unit", help=f"of speed: {', '.join(SPEED_UNITS)}")
+    add("--block", type=int, metavar="N", help="which of several stacked tables, from 0")
+    add(
+        "--v-sun",
+        type=float,
+        nargs="+",
+        metavar="KM_S",
+        help=f"the Sun's velocity or speed, for {v_sun}",
+    )
+
+
+def reader_arguments(options: argparse.Namespace) -> dict[str, Any]:
+    """Return the keyword arguments that the options of `add_halo_reader` stand for."""
+    given = _given(options, "kind", "frame", "columns", "unit", "v_sun", "block")
+    for name in ("columns", "v_sun"):  # "--columns 1,2" and a bare speed are no lists
+        if len(given.get(name, ())) == 1:
+            given[name] = given[name][0]
+    return given
 
 
 def add_shared(
@@ -81,19 +111,8 @@ def add_shared(
     add("--density", type=float, default=0.3, metavar="GEV_CM3", help="(default: 0.3)")
     add("--v0", type=float, metavar="KM_S", help="of the SHM (default: 220)")
     add("--v-esc", type=float, metavar="KM_S", help="of the SHM (default: 544)")
-    add(
-        "--v-sun",
-        type=float,
-        nargs="+",
-        metavar="KM_S",
-        help="the Sun's speed or velocity, for the SHM or a file in the Galactic frame",
-    )
     add("--halo", metavar="NAME_OR_FILE", help="another halo in place of the SHM")
-    add("--kind", help="what the halo file holds: density, eta, sample or counts")
-    add("--frame", help="the halo file's frame: solar or galactic")
-    add("--columns", nargs="+", metavar="COLUMN", help="its columns, by name, or by number from 0")
-    add("--unit", help="its unit of speed: km/s, m/s, cm/s or c")
-    add("--block", type=int, metavar="N", help="which of its stacked tables, from 0")
+    add_halo_reader(parser, v_sun="the SHM or a file in the Galactic frame")
 
 
 def shared_arguments(options: argparse.Namespace) -> dict[str, Any]:
@@ -122,6 +141,23 @@ def print_result(result: Any, options: argparse.Namespace, weights: Mapping[str,
     sys.stdout.write(to_csv(columns, result.inputs))
 
 
+def prepare_directory(directory: Path, *, remedy: str = "name another") -> None:
+    """Make a directory for output, or refuse it before any time is spent."""
+    try:
+        directory.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"Cannot use {directory} as a directory ({error.strerror}); {remedy}."
+        ) from None
+    if not os.access(directory, os.W_OK | os.X_OK):
+        raise InputError(f"Cannot write into {directory}; get permission, or {remedy}.")
+
+
+def flags(given: Mapping[str, Any]) -> str:
+    """Return keyword arguments as the options that they came from: '--v-esc, --v0'."""
+    return ", ".join(f"--{name.replace('_', '-')}" for name in given)
+
+
 def _speed(text: str) -> float | None:
     if text.lower() == "none":
         return None
@@ -135,10 +171,6 @@ def _speed(text: str) -> float | None:
 
 def _given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(options, name, None)) is not None}
-
-
-def _flags(given: Mapping[str, Any]) -> str:
-    return ", ".join(f"--{name.replace('_', '-')}" for name in given)
 
 
 def _measure(options: argparse.Namespace) -> Measure | str:
@@ -155,21 +187,19 @@ def _interaction(options: argparse.Namespace) -> Interaction | str | None:
         return options.interaction
     if options.interaction not in (None, "si"):
         raise InputError(
-            f"Only the interaction si takes {_flags(parameters)}, not {options.interaction!r}."
+            f"Only the interaction si takes {flags(parameters)}, not {options.interaction!r}."
         )
     return SpinIndependent(**parameters)
 
 
 def _halo(options: argparse.Namespace) -> Halo:
     standard = _given(options, "v0", "v_esc")
-    reading = _given(options, "kind", "frame", "columns", "unit", "block")
-    v_sun = options.v_sun[0] if options.v_sun and len(options.v_sun) == 1 else options.v_sun
+    reading = reader_arguments(options)
+    v_sun = reading.pop("v_sun", None)
     if options.halo is None:
         if reading:
-            raise InputError(f"Only a halo file takes {_flags(reading)}; name one with --halo.")
+            raise InputError(f"Only a halo file takes {flags(reading)}; name one with --halo.")
         return SHM(**standard, v_sun=v_sun)
     if standard:
-        raise InputError(f"Give either --halo or the SHM's {_flags(standard)}, not both.")
-    if len(reading.get("columns", ())) == 1:  # "--columns 1,2"
-        reading["columns"] = reading["columns"][0]
+        raise InputError(f"Give either --halo or the SHM's {flags(standard)}, not both.")
     return load_halo(options.halo, v_sun=v_sun, **reading)

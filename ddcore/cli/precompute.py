@@ -1,12 +1,11 @@
 """`ddcore precompute`: rebuild the tables that are slow to compute."""
 
 import argparse
-import os
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ddcore.errors import InputError
+from ddcore.cli.options import prepare_directory
 
 
 def register(commands: Any) -> None:
@@ -28,19 +27,7 @@ def _run(options: argparse.Namespace) -> None:
     from ddcore.responses import xenon_table
 
     folder = options.output or xenon_table.directory()
-    _prepare(folder)
+    prepare_directory(folder, remedy="name another with --output")
     table = xenon_table.build(partial(tqdm, desc="Xenon form factors", unit=" energies"))
     path = xenon_table.save(table, folder)
     print(f"Wrote {path} ({path.stat().st_size / 1e6:.2f} MB).")
-
-
-def _prepare(folder: Path) -> None:
-    """Refuse a directory that cannot take the table, before the time is spent on it."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"Cannot use {folder} as a directory ({error.strerror}); name another with --output."
-        ) from None
-    if not os.access(folder, os.W_OK | os.X_OK):
-        raise InputError(f"Cannot write into {folder}; get permission, or use --output.")
