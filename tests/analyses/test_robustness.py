@@ -99,6 +99,19 @@ def test_the_verdict_names_only_the_halos_that_really_evade():
         found.verdict(3)
 
 
+def test_the_comparison_ranks_the_distance_and_ends_the_verdict():
+    found = escape(LZ, [10, 40, 40], [3e-46, 1e-40, 1e-48])
+    others = [name for name in CATALOGUE if name != "shm"]
+    known = ddcore.halo_distances(others, divergences="kl").values[:, 0]
+    nearer = (known < found.distance[0]).sum()
+    assert found.comparison().startswith(f"That is farther than {nearer} of the {len(others)} ")
+    assert found.comparison(1).endswith("No known halo allows the point.")
+    assert found.verdict().endswith(f"(SHM). {found.comparison()}")
+    assert found.comparison(2) == found.comparison(-1) == ""
+    with pytest.raises(InputError, match="index"):
+        found.comparison(3)
+
+
 @pytest.mark.parametrize(
     ("experiments", "masses", "divergence"),
     [

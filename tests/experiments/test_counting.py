@@ -66,7 +66,7 @@ def test_likelihood_agrees_with_a_scalar_root_search(rule):
             40,
             xtol=1e-13,
         )
-        assert excess == pytest.approx(np.exp(-root), rel=1e-9)
+        assert excess == pytest.approx(np.exp(-root), rel=1e-9, abs=0)
 
 
 @pytest.mark.parametrize("rule", RULES)

@@ -34,7 +34,8 @@ def test_fast_streams_are_logarithmic_empty_and_end_at_v_max(v_max):
     assert grid.speeds[-1] == grid.edges[-1] == MAX_SPEED_KM_S
     assert np.ptp(np.diff(np.log(grid.edges[500:]))) < 1e-12
     assert grid.weights(SHM())[500:].tolist() == [0] * 100
-    assert grid.weights(SHM())[:500] == pytest.approx(StreamGrid(TOP).weights(SHM()), rel=1e-12)
+    bound = StreamGrid(TOP).weights(SHM())
+    assert grid.weights(SHM())[:500] == pytest.approx(bound, rel=1e-12, abs=0)
 
 
 def test_v_max_at_the_top_speed_adds_nothing():

@@ -36,7 +36,8 @@ def test_hydrogen_matches_the_closed_form_of_bethe(k, q):
     per_k = 2**8 * k * q**2 * (q**2 + (1 + k**2) / 3) * math.exp(exponent)
     per_k /= ((1 + (q + k) ** 2) * (1 + (q - k) ** 2)) ** 3 * -math.expm1(-2 * math.pi / k)
     # Hydrogen's states are orthogonal, so that subtracting their overlap changes nothing.
-    assert both_form_factors(HYDROGEN, k, q) == pytest.approx((4 * k * per_k,) * 2, rel=1e-6)
+    expected = (4 * k * per_k,) * 2
+    assert both_form_factors(HYDROGEN, k, q) == pytest.approx(expected, rel=1e-6, abs=0)
 
 
 @pytest.mark.parametrize("name", SHELLS)

@@ -101,7 +101,7 @@ def test_radii_from_zero_to_past_saturation(measure, sense):
     radii = np.array([0, 1e-300, *np.logspace(-14, 6, 41), 1e300])
     found = streams.optimize(np.tile(row, (len(radii), 1)), measure, radii, sense=sense)
     assert (found.weights[0] == streams.p).all()
-    assert found.value[:2] == pytest.approx(row @ streams.p, rel=1e-12)
+    assert found.value[:2] == pytest.approx(row @ streams.p, rel=1e-12, abs=0)
     assert (sign * np.diff(found.value) <= tolerance(found.value[1:], row)).all()
     within_reach = row[(streams.p > 0) | measure.reaches_empty]
     extreme = sign * (sign * within_reach).min()
