@@ -4,12 +4,12 @@ Run: OPENBLAS_NUM_THREADS=1 python tests/benchmarks/analyses.py [speed] [aggress
 """
 
 import sys
-import time
 import warnings
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+from timing import least_time
 
 import ddcore
 from ddcore.solver import MEASURES
@@ -23,19 +23,9 @@ XENON = [LZ, "xenon1t-2018", "pandax-4t-2021"]
 MIXED = [LZ, "xenon1t-2018", CRESST]
 
 
-def seconds(work, repeats):
-    work()
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
-
-
 def speed():
     numbers = np.random.default_rng(0).random((100, 500))
-    unit = seconds(partial(np.exp, numbers), 200)
+    unit = least_time(partial(np.exp, numbers), 200)
     paper = {"divergence": "reverse-kl", "exposure_factor": 10, "v_max": 29979}
     cases = {
         "bracket, CRESST-III": partial(ddcore.bracket, CRESST),
@@ -53,7 +43,7 @@ def speed():
     }
     print(f"{'':34}{'ms':>8}  np.exp passes over 100 × 500")
     for name, work in cases.items():
-        taken = seconds(work, 1 if name.startswith("map") else 15)
+        taken = least_time(work, 1 if name.startswith("map") else 15)
         print(f"{name:34}{1e3 * taken:8.1f}{taken / unit:8.0f}")
 
 

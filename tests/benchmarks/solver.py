@@ -21,6 +21,7 @@ for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "RAYON_NUM_THREADS")
 
 import cvxpy as cp  # noqa: E402
 import numpy as np  # noqa: E402
+from timing import least_time  # noqa: E402
 
 import ddcore  # noqa: E402
 from ddcore.experiments import EXPERIMENTS  # noqa: E402
@@ -43,16 +44,6 @@ LITERAL = {
     "vajda": lambda x, p, w, z: cp.sum(cp.abs((x - p) / p ** (2 / 3)) ** 3),
     "wasserstein": lambda x, p, w, z: np.diff(z) @ cp.abs(cp.cumsum(x - p)[:-1]),
 }
-
-
-def least_time(call, repeats):
-    call()
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        call()
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 class Task:
