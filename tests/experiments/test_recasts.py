@@ -170,3 +170,9 @@ def test_responses_are_shared_and_read_only():
 def test_a_bad_request_for_a_response_is_explained(masses, speeds, cause):
     with pytest.raises(ddcore.InputError, match=cause):
         EXPERIMENTS["lz-2022"].response(None, masses, speeds)
+
+
+@pytest.mark.parametrize("name", EXPERIMENTS)
+def test_the_manual_lists_each_experiment_by_its_label(name):
+    manual = (Path(__file__).parents[2] / "docs" / "experiments.md").read_text(encoding="utf-8")
+    assert f"| `{name}` | {EXPERIMENTS[name].label} |" in manual
