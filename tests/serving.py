@@ -88,14 +88,19 @@ class Visitor:
     def __init__(self, browser, url, size=(1366, 768)):
         self.page = browser.new_page(viewport={"width": size[0], "height": size[1]})
         self.page.set_default_timeout(20_000)
-        self.faults = []
+        self.faults, self.messages = [], 0
+        self.page.on("websocket", lambda socket: socket.on("framereceived", self._count))
         self.page.on("pageerror", lambda error: self.faults.append(error.stack or str(error)))
         self.page.route(
             lambda target: not target.startswith(("http://localhost:", "blob:", "data:")),
             lambda route: (self.faults.append(f"asked for {route.request.url}"), route.abort()),
         )
         self.page.goto(url)
-        self.page.wait_for_selector(".sentence, .problem, article")
+        self.page.wait_for_selector(".plot canvas, article", state="attached")
+        self.page.wait_for_selector(".sentence, article")
+
+    def _count(self, _):
+        self.messages += 1
 
     def plots(self):
         # As one string: Playwright takes seconds to carry this many numbers one by one.
@@ -122,6 +127,15 @@ class Visitor:
         before = self.plots()
         yield
         self.until(lambda: self.plots() != before)
+        # The rest of the redraw follows in further messages.
+        self.settle()
+
+    def settle(self):
+        """Wait until no message has come for a moment."""
+        count = -1
+        while count != self.messages:
+            count = self.messages
+            self.page.wait_for_timeout(200)
 
     def field(self, label):
         heading = self.page.locator("label").filter(has_text=_starting(label))

@@ -5,11 +5,13 @@ cannot disagree.
 """
 
 import re
+import threading
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
+
+from cachetools import LRUCache, cached
 
 import ddcore
 
@@ -61,8 +63,14 @@ def evaluate(value: Any) -> Any:
     return value
 
 
-# Results are read-only, so all visitors share them; a band takes about a megabyte.
-@lru_cache(maxsize=96)
+def _size(result: Any) -> int:
+    """Return roughly how many bytes a result holds."""
+    parts = [result, *getattr(result, "__dict__", {}).values()]
+    return 20_000 + sum(getattr(part, "nbytes", 0) for part in parts)
+
+
+# Results are read-only, so all visitors share them. A band takes about a megabyte.
+@cached(LRUCache(200_000_000, getsizeof=_size), lock=threading.Lock())
 def _run(call: Call) -> Any:
     function = getattr(ddcore, call.function)
     return function(*evaluate(call.arguments), **evaluate(dict(call.keywords)))

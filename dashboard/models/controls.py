@@ -1,5 +1,7 @@
 """Everything a visitor can set. The names are those of links and of notebook cells."""
 
+from typing import Any
+
 import param
 
 from ddcore.constants import MAX_SPEED_KM_S
@@ -22,7 +24,8 @@ VIEWS = {
 _EXPERIMENTS = {each.label: name for name, each in EXPERIMENTS.items()}
 _HALOS = {each.label: name for name, each in CATALOGUE.items()}
 _MEASURES = {each.label: name for name, each in MEASURES.items()}
-_DELTA_BOUNDS = (0, 1e5)
+# Steps of 12% look smooth, and are few enough that a class mostly shares its results.
+_RADIUS: dict[str, Any] = {"bounds": (0, 1e5), "log": True, "per_decade": 20}
 
 
 class Controls(param.Parameterized):
@@ -47,7 +50,7 @@ class Controls(param.Parameterized):
         doc="The power in Vajda's divergence: 1 gives L1, and 2 Pearson's χ².",
     )  # fmt: skip
     delta = Quantity(
-        0.1, bounds=_DELTA_BOUNDS, log=True, label="Δ",
+        0.1, **_RADIUS, label="Δ",
         doc="How far the true halo may lie from the reference. The marks are known halos.",
     )  # fmt: skip
     mass = Quantity(
@@ -158,7 +161,7 @@ for _name, _measure in MEASURES.items():
     Controls.param.add_parameter(
         delta_name(_name),
         Quantity(
-            _measure.default_delta, bounds=_DELTA_BOUNDS, softbounds=_measure.delta_range, log=True,
+            _measure.default_delta, **_RADIUS, softbounds=_measure.delta_range,
             unit=_measure.unit, label=f"Δ, {_measure.label}", doc=_measure.description,
         ),
     )  # fmt: skip

@@ -13,15 +13,23 @@ from ddcore.errors import InputError
 class Quantity(param.Number):
     """A number. `bounds` are what may be typed, and `softbounds` the ends of its slider.
 
-    If `blank` is given the value may be None, and `blank` says what that means.
+    A logarithmic slider has `per_decade` steps in a decade. If `blank` is given the value may be
+    None, and `blank` says what that means.
     """
 
-    __slots__ = ("blank", "log", "unit")
+    __slots__ = ("blank", "log", "per_decade", "unit")
 
     def __init__(
-        self, default: Any, *, unit: str = "", log: bool = False, blank: str = "", **options: Any
+        self,
+        default: Any,
+        *,
+        unit: str = "",
+        log: bool = False,
+        per_decade: int = 100,
+        blank: str = "",
+        **options: Any,
     ) -> None:
-        self.unit, self.log, self.blank = unit, log, blank
+        self.unit, self.log, self.per_decade, self.blank = unit, log, per_decade, blank
         super().__init__(default, allow_None=bool(blank), **options)
 
     def _validate(self, value: Any) -> None:

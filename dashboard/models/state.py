@@ -176,6 +176,8 @@ class State(Controls):
 
         if changed & _FRAMING:
             new["zoom"] = given.get("zoom", {})
+        if changed == {"scale"} and new["view"] not in ("measures", "halos"):
+            new["zoom"] = {plot: box for plot, box in old["zoom"].items() if plot > 0}
         if "divergence" in changed:
             new["delta"] = given.get("delta", MEASURES[new["divergence"]].default_delta)
         if "experiment" in changed:

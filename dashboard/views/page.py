@@ -1,11 +1,9 @@
 """The page: it lays out the parts, and redraws them when the state changes."""
 
 import logging
-import re
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from functools import partial
-from html import escape
 from typing import Any
 
 import panel as pn
@@ -15,11 +13,12 @@ from ddcore.errors import InputError, SolverError
 from ..figures import style
 from ..figures.chart import Chart
 from ..models.calls import evaluate
-from ..models.controls import CONTROLS, VIEWS
+from ..models.controls import CONTROLS
 from ..models.demos import demos
 from ..models.link import write_query
 from ..models.state import State
 from ..models.studies import calls_for, is_slow
+from . import captions
 from .browser import Address, EchoFilter, Markup, asset
 from .downloads import Downloads
 from .legends import headings
@@ -31,10 +30,6 @@ from .uploads import UploadPanel
 from .widgets import place, styled
 
 _log = logging.getLogger(__name__)
-# A number with its unit, to set in bold and keep on one line.
-_QUANTITY = re.compile(
-    r"(?<![\w-])[\d.]+(?:(?:×10)?[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)?(?: cm²| [GM]eV|×(?!10))|\blost"
-)
 
 
 class Page:
@@ -47,10 +42,12 @@ class Page:
         self._drawn: dict[str, Any] = {}
         self._choices: list[Any] = []
         self._waiting = False
-        self._demo = ("", "")  # what to notice, and the view in which that holds
+        self._complaint = ""
+        self._hints: dict[tuple[str, str], str] = {}  # a demo's, for its view and experiment
         self._sidebar = Sidebar(state, self.complain)
         self._downloads = Downloads(state)
-        self._notice, self._legend, self._extra, self._caption = (Markup() for _ in range(4))
+        self._busy, self._notice, self._legend = Markup(), Markup(), Markup()
+        self._extra, self._caption = Markup(), Markup()
         self._extra.param.watch(lambda event: pick_distance(state, event.new[0]), "picked")
         self._address = Address(width=0, height=0, margin=0)
 
@@ -62,7 +59,7 @@ class Page:
 
         self._side, self._grid = _box("side"), _box("grid")
         below = (self._extra, self._caption, self._downloads.layout)
-        main = _box("main", self._notice, self._legend, self._grid, *below)
+        main = _box("main", self._busy, self._notice, self._legend, self._grid, *below)
         self.layout = _box("page", _box("body", self._side, main))
         self.layout.css_classes += ["served" if served else "embedded"]
         if navigation:
@@ -78,7 +75,8 @@ class Page:
 
     def complain(self, message: str) -> None:
         """Show what was wrong with an input, until the next change."""
-        self._notice.show_html(f'<p class="problem" role="alert">{escape(message)}</p>')
+        self._complaint = message
+        self._notice.show_html(captions.notice(message, ""))
 
     def _refresh(self) -> None:
         self._drawn = {}
@@ -87,7 +85,7 @@ class Page:
     def _changed(self) -> None:
         now = {**self._state.values(), "own": self._state.own}
         if now != self._drawn:
-            self._drawn = now
+            self._drawn, self._complaint = now, ""
             self._redraw()
 
     def _redraw(self) -> None:
@@ -97,7 +95,7 @@ class Page:
             # One job at a time: whatever changes meanwhile is merged into the next.
             self._waiting, asked = True, self._drawn
             snapshot = self._state.copy()
-            self._grid.css_classes = [*self._grid.css_classes, "waiting"]
+            self._busy.show_html(captions.BUSY)
             with self._updating():
                 self._show_controls()
             in_background(
@@ -106,6 +104,7 @@ class Page:
 
     def _arrived(self, asked: dict[str, Any], snapshot: State, results: Callable[[], Any]) -> None:
         self._waiting = False
+        self._busy.show_html("")
         if snapshot.view == self._state.view and is_slow(self._state):  # or else it is outdated
             self._show(results, snapshot)
         if asked is not self._drawn:
@@ -127,13 +126,9 @@ class Page:
         with self._updating():
             self._show_scene(scene)
             self._show_controls()
+            hint = self._hints.get((state.view, state.experiment), "")
+            self._notice.show_html(captions.notice(problem or self._complaint, hint))
         self._choices = _choices(state) if scene.charts and state.view != "data" else []
-        if problem:
-            self.complain(problem)
-        else:
-            text, view = self._demo
-            hint = f'<p class="demo">{escape(text)}</p>' if view == state.view else ""
-            self._notice.show_html(hint)
         pn.io.push_notebook(self.layout)  # without it, a notebook's plots stay as they were
 
     def _updating(self) -> AbstractContextManager[None]:
@@ -151,13 +146,13 @@ class Page:
         self._grid.css_classes = ["grid"] if scene.charts else ["grid", "empty"]
         self._sidebar.follow(scene.sliders)
         self._extra.show_html(scene.html)
-        self._caption.show_html(_caption(scene, self._served and bool(self._state.own)))
+        self._caption.show_html(captions.caption(scene, self._served and bool(self._state.own)))
         self._downloads.layout.visible = bool(scene.charts) and self._state.view != "data"
         self._downloads.offer(scene)
 
     def _show_controls(self) -> None:
         view = self._state.view
-        self._tabs.show_html(_tabs(view))
+        self._tabs.show_html(captions.tabs(view))
         self._address.query = [write_query(self._state)]
         if view == "data":
             self._upload_panel().refresh()
@@ -186,8 +181,8 @@ class Page:
     def _open_demo(self, event: Any) -> None:
         if event.new:
             demo = demos()[event.new]
-            self._demo = (f"{event.new}. {demo.notice}", demo.state.get("view", "limits"))
             self._state.restore(**demo.state)
+            self._hints = {(self._state.view, self._state.experiment): f"{demo.notice}"}
             self._demos.value = ""  # so that the same demo can be opened again
             self._refresh()
 
@@ -201,21 +196,3 @@ def _box(role: str, *objects: Any) -> pn.Column:
     return pn.Column(
         *objects, css_classes=[role], stylesheets=[asset("page.css")], margin=0, sizing_mode=None
     )
-
-
-def _tabs(chosen: str) -> str:
-    tabs = "".join(
-        f'<button data-pick="{view}" aria-current="{str(view == chosen).lower()}">{label}</button>'
-        for label, view in VIEWS.items()
-    )
-    return f"<nav><h1>ddcore</h1>{tabs}</nav>"
-
-
-def _caption(scene: Scene, has_uploads: bool) -> str:
-    sentence = _QUANTITY.sub(r"<b>\g<0></b>", escape(scene.sentence, quote=False))
-    small_print = [*scene.small_print]
-    if has_uploads:
-        small_print.append("The address of this page leaves out what you uploaded.")
-    parts = [f'<p class="sentence">{sentence}</p>'] if sentence else []
-    parts += [f'<p class="warning">{escape(text)}</p>' for text in scene.warnings]
-    return "".join([*parts, f'<p class="small">{escape(" ".join(small_print))}</p>'])

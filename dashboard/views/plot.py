@@ -93,13 +93,11 @@ class LivePlot:
                 models.LogTickFormatter(min_exponent=4) if axis.log else models.BasicTickFormatter()
             )
             getattr(self._figure, f"{name}grid")[0].ticker = drawn.ticker
-        # Panning stops short of where clipping would show.
-        low, high = axis.widened(3 if name == "y" else 0.5)
-        getattr(self._figure, f"{name}_range").update(
-            bounds=(low if axis.log else 0, high), reset_start=axis.low, reset_end=axis.high
-        )
+        getattr(self._figure, f"{name}_range").update(reset_start=axis.low, reset_end=axis.high)
 
     def _frame(self, chart: Chart, zoom: Box | None) -> None:
+        # This also brings back a plot that was panned to where clipping shows. Bokeh's own bounds
+        # will not do: it applies those of the last chart to the ranges of the next.
         box = chart.frame(zoom)
         if box != self._box:
             self._box = box

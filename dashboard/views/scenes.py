@@ -66,6 +66,7 @@ def _limits(state: State, results: Results) -> Scene:
     small_print.append(sentences.of_gap("Conservative edge", band.gap))
     if band.experiment.counting.bins > 1:
         small_print.append("The aggressive edge is attained, but not proven to be the lowest.")
+    small_print += sentences.of_overburden(at_mass)
     if known := results["distances"]:
         flags = [(halo, distances.flag(known, row)) for row, halo in enumerate(known.halos)]
         if flagged := [f"{halo.label} {flag}" for halo, flag in flags if flag and halo in halos]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from typing import TypeVar
 
@@ -43,18 +43,16 @@ def updating(*, rebuilds: bool) -> Iterator[None]:
     """Gather changes to the page; `rebuilds` says that widgets or axes may come and go."""
     if (document := _served_document()) is None:
         yield
-    elif rebuilds:
-        # Frozen, Bokeh walks the page once rather than for each new model. It sends the changes
-        # one by one, as it must: a plot that is laid out in the middle of a message fails to paint.
-        document.hold("combine")
-        try:
-            with document.models.freeze():
-                yield
-        finally:
-            document.unhold()
-    else:
-        with pn.io.unlocked():  # one message, so that all plots move in the same frame
+        return
+    # Bokeh's hold, which sends a message per change. Panel's merges them, and the browser then
+    # may paint a plot whose new data it has not taken in yet.
+    document.hold("combine")
+    try:
+        # Frozen, Bokeh walks the page once (20 ms) rather than for each new model.
+        with document.models.freeze() if rebuilds else nullcontext():
             yield
+    finally:
+        document.unhold()
 
 
 def _served_document() -> Document | None:

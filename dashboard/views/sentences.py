@@ -13,6 +13,9 @@ from ddcore.experiments import Experiment
 
 from ..figures.style import ball_text, halo_text, mass_text, mass_unit, scientific
 
+# A kilometre of rock holds about 10²⁹ nucleons per cm², and half as many electrons.
+_SHIELDED_CM2 = 1e-29
+
 
 def of_limit(band: Band) -> str:
     """Return what a band at one mass means."""
@@ -30,7 +33,7 @@ def of_limit(band: Band) -> str:
     stronger = f"{scientific(strongest)} cm² ({_factor(reference / strongest)} stronger)"
     if np.isinf(weakest):
         return (
-            f"{start} can hide every particle from {name}: its limit of {scientific(reference)} "
+            f"{start} can hide the signal from {name}: its limit of {scientific(reference)} "
             f"cm² is lost, though others tighten it to {stronger}."
         )
     return (
@@ -106,14 +109,27 @@ def of_breakdown(point: Escape) -> list[str]:
 def of_recasts(experiments: Sequence[Experiment]) -> list[str]:
     """Return how far each experiment's recast can be trusted."""
     ranges = [
-        f"from {' to '.join(mass_text(each, mass) for mass in each.trusted_range)}"
-        + f" for {each.label}" * (len(experiments) > 1)
+        f"{each.label} ({each.interaction.name}) from "
+        + " to ".join(mass_text(each, mass) for mass in each.trusted_range)
         for each in experiments
         if each.trusted_range
     ]
-    trust = f"This recast is within a factor 2 of the published limit {listed(ranges or [''])}."
-    sentences = [trust * bool(ranges), *(each.caveat for each in experiments)]
+    sentences = [each.caveat for each in experiments]
+    if ranges:
+        trust = "For the SHM, the recast is within a factor 2 of the published limit"
+        sentences.insert(0, f"{trust}: {', '.join(ranges)}.")
     return list(dict.fromkeys(filter(None, sentences)))
+
+
+def of_overburden(band: Band) -> list[str]:
+    """Return a warning if an edge of a band at one mass is too large to be a real limit."""
+    edges = np.array([band.reference[0], band.conservative[0]])
+    if not ((edges > _SHIELDED_CM2) & np.isfinite(edges)).any():
+        return []
+    return [
+        f"Above about {scientific(_SHIELDED_CM2)} cm² the rock over a laboratory may stop the "
+        "particles. That is not modelled, so take such an edge as no limit at all."
+    ]
 
 
 def of_gap(what: str, gaps: Array) -> str:

@@ -21,7 +21,7 @@ from ..models.state import State
 from ..models.uploads import MOST_BYTES, SimpleExperiment, Upload, put_to_use
 from .browser import FileChooser, Markup, asset
 from .scenes import Scene
-from .scheduling import in_background
+from .scheduling import in_background, soon
 from .widgets import Fold, control_for, place, stacked, styled
 
 
@@ -35,13 +35,13 @@ class UploadPanel:
         self.upload, self.form = Upload(), SimpleExperiment()
         self.scene = Scene(html=asset("uploads.html"))
         self._entry = ""
-        self._attempts = 0
+        self._attempts = self._accepted = 0
 
         self._chooser = FileChooser(most_bytes=MOST_BYTES, **styled())
         self._chooser.param.watch(self._chosen, "chosen")
         options = [name for name in self.upload.param if name not in ("name", "file")]
         self._options = {name: control_for(self.upload, name, complain) for name in options}
-        self.upload.param.watch(lambda *_: self._read_file(), [*options, "file"], onlychanged=False)
+        self.upload.param.watch(self._read_file, [*options, "file"], onlychanged=False)
         self._as_reference = _button("Use as the reference halo", self._use_as_reference)
         self._show_limits = _button("Show on the limit plot", lambda: state.set(view="limits"))
         self._limit = Markup(f'<p class="small">At most {MOST_BYTES / 1e6:g} MB.</p>')
@@ -54,7 +54,7 @@ class UploadPanel:
                 **styled("action"),
             ),
         ]  # fmt: skip
-        self._fold = Fold("Define an experiment without a file", self.refresh)
+        self._fold = Fold("Define an experiment", self.refresh)
         self.layout = pn.Column(**stacked())
 
     def refresh(self) -> None:
@@ -77,8 +77,11 @@ class UploadPanel:
         except InputError as error:
             self._complain(str(error))
 
-    def _read_file(self) -> None:
-        self.refresh()
+    def _read_file(self, *events: Any) -> None:
+        # After a file has been read, a new choice of content announces the next file.
+        if [event.name for event in events] == ["content"] and self._accepted == self._attempts:
+            self.upload.file = ("", b"")
+        soon(self.refresh)
         if self.upload.file[0]:
             settings = {key: getattr(self.upload, key) for key in (*self._options, "file")}
             self._read(Upload(**settings).read, self.upload.file[0])
@@ -99,6 +102,7 @@ class UploadPanel:
             except (InputError, SolverError) as error:
                 self._complain(f"{name} was not used. {error}")
                 return
+            self._accepted = attempt
             self._entry = put_to_use(self._state, item, getattr(item.value, "label", name))
             self._redraw()
 
@@ -143,7 +147,7 @@ def _preview(item: Source, name: str, reference: Halo) -> Scene:
         facts["Mean speed"] = f"{value.mean_speed:.1f} km/s in the Sun's frame"
     else:
         chart = curve_chart(name, value)
-    sentence = f"{name} was read as below. If that is not what it holds, correct the options."
+    sentence = f"{name} was read as shown. If that is not what it holds, correct the options."
     return Scene((chart,), sentence, warnings=reading.remarks, html=_facts(facts))
 
 

@@ -1,6 +1,7 @@
 """A widget for each kind of control. It writes to its model, and `refresh` reads back."""
 
 import math
+import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -27,15 +28,23 @@ def stacked(gap: int = 9) -> dict[str, Any]:
 
 
 class LiveSlider(pn.widgets.FloatSlider):
-    """A slider that answers at once for one visitor, and less often the fuller the room."""
+    """A slider that answers a single move at once, and skips moves rather than fall behind."""
+
+    _answered = 0.0
+
+    def note_answer(self) -> None:
+        """Record that the page has caught up with the last move."""
+        self._answered = time.monotonic()
 
     @property
     def _debounce(self) -> int:  # type: ignore[override]
+        """How many ms Panel waits for further moves, of which it keeps the last."""
         context = pn.state.curdoc and pn.state.curdoc.session_context
-        if not context:
-            return 50
-        visitors = sum(session.connection_count for session in context.server_context.sessions)
-        return min(400, max(1, 12 * (visitors - 1)))
+        sessions = context.server_context.sessions if context else []
+        others = max(sum(session.connection_count for session in sessions) - 1, 0)
+        # A move on the heels of an answer has been queueing, and more will stand behind it.
+        queued = time.monotonic() - self._answered < 0.1
+        return min(400, 1 + 40 * queued + (24 if queued else 4) * others)
 
 
 class Control:
@@ -119,6 +128,7 @@ class NumberBox(Control):
         self.layout = pn.Column(self._box, self._slider, **_WIDE)
         self._on(self._box, self._typed)
         self._on(self._slider, self._dragged)
+        self._on(self._slider, lambda _: soon(self._slider.note_answer))
 
     def _show(
         self,
@@ -136,12 +146,12 @@ class NumberBox(Control):
         if not self._slider.visible:
             return
         start, end = map(self._position, self.parameter.softbounds if span is None else span)
-        step = (end - start) / 400 if self.parameter.log else _round_step(end - start)
+        step = 1 / self.parameter.per_decade if self.parameter.log else _round_step(end - start)
         value = auto if value is None else value
         position = self._blank_end(start, end) if value is None else self._position(value)
         position = min(max(position, start), end)
         # Rounding the value must not pull the handle from under the pointer.
-        if abs(position - self._slider.value) <= max(step, 0.003 * self.parameter.log) / 1.01:
+        if abs(position - self._slider.value) <= 0.9 * step:
             position = min(max(self._slider.value, start), end)
         self._slider.param.update(start=start, end=end, step=step, value=position)
 
@@ -159,8 +169,13 @@ class NumberBox(Control):
         blank_at = self._blank_end(slider.start, slider.end)
         if self.parameter.blank and abs(position - blank_at) < slider.step / 2:
             self._set(None)
+        elif not self.parameter.log:
+            self._set(round(position, 6))
         else:
-            self._set(float(f"{10**position:.3g}") if self.parameter.log else round(position, 6))
+            if slider.start < position < slider.end:
+                position = round(position / slider.step) * slider.step
+            digits = 3 if self.parameter.per_decade > 20 else 2
+            self._set(float(f"{10**position:.{digits}g}"))
 
     def _typed(self, text: str) -> None:
         try:

@@ -1,6 +1,7 @@
 """Thirty scripted visitors on loopback, each moving the Δ slider once a second.
 
-Classes come and go; in every second one, an extra visitor exports and uploads without pause.
+Classes of three kinds come and go: a plain one; one in which an extra visitor exports and uploads
+without pause; and one in which each visitor has a density of their own, and so shares no result.
 Run: python tests/benchmarks/classroom.py [CLASSES]
 """
 
@@ -26,6 +27,7 @@ from serving import free_port, listening
 
 VISITORS, MOVES, PROCESSES = 30, 20, 2
 EXPERIMENTS = ("cresst-iii-2019", "lz-2022", "pico-60-2019")
+KINDS = ("plain", "with exports and uploads", "sharing no result")
 SESSION_EXPIRY_S = 35  # the server drops a session 15 to 32 s after its visitor has left
 
 
@@ -88,7 +90,7 @@ def walk(node):
 
 
 async def move(client, chance, moves):
-    """Return the time to each reply. Δ is random, so that hardly any comes from a cache."""
+    """Return the time to each reply."""
     slider, lines, replies = client.find(title="Δ", show_value=False), client.find(name="lines"), []
     await asyncio.sleep(chance.random())
     for step in range(moves):
@@ -111,7 +113,7 @@ async def export_and_upload(port):
             await exporter.set(button, "clicks", clicks)
             await exporter.receive("PATCH-DOC", "application/pdf")
             await uploader.set(chooser, "chosen", [f"{clicks}.txt", len(sample), clicks, encoded])
-            await uploader.receive("PATCH-DOC", "was read as below")
+            await uploader.receive("PATCH-DOC", "was read as shown")
     finally:
         exporter.socket.close()
         uploader.socket.close()
@@ -131,14 +133,18 @@ async def teach(port, process, classes):
     print("|---|---|---|---|---|---|")
     for number in range(1, classes + 1):
         start = time.perf_counter()
-        queries = itertools.islice(itertools.cycle(EXPERIMENTS), VISITORS)
+        kind = KINDS[(number - 1) % len(KINDS)]
+        queries = [
+            f"{EXPERIMENTS[n % 3]}&density={0.3 + chance.random() * (kind == KINDS[2]) / 10}"
+            for n in range(VISITORS)
+        ]
         clients = await asyncio.gather(*(Client.join(port, f"experiment={q}") for q in queries))
         joined = time.perf_counter() - start
-        busy = asyncio.create_task(export_and_upload(port)) if number % 2 == 0 else None
+        busy = asyncio.create_task(export_and_upload(port)) if kind == KINDS[1] else None
         replies = np.concatenate(await asyncio.gather(*(move(c, chance, MOVES) for c in clients)))
         median, slow = np.percentile(replies, [50, 95])
         print(
-            f"| {number}{', with exports and uploads' if busy else ''} | {joined:.1f} "
+            f"| {number}: {kind} | {joined:.1f} "
             f"| {1e3 * median:.0f} | {1e3 * slow:.0f} | {median / single:.1f} "
             f"| {memory_mb(process):.0f} |",
             flush=True,

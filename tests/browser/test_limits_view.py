@@ -126,6 +126,7 @@ def test_bad_values_are_reported_and_the_rest_applies(visit):
     assert all(word in problem for word in ("<b>x</b>", "“delta”", "“density”", "“null”"))
     assert_shows(visitor, "cresst-iii-2019", 7, halo="shm++")
     visitor.until(lambda: "halo=shm%2B%2B" in visitor.page.url)
+    assert "“claim”" in visit("view=signal&claim=none").text(".problem")
     before = visitor.plots()
     visitor.type("Δ", "-1")
     visitor.until(lambda: "at least 0" in visitor.text(".problem"))

@@ -29,8 +29,8 @@ def test_comparisons_and_downloads(visit):
     with visitor.redraw():
         visitor.choose("Nested bands", "Δ, 0.3 Δ")
     for name in ("PandaX-4T 2021", "EAGLE"):
-        with visitor.redraw():
-            visitor.page.get_by_role("checkbox", name=name).check()
+        visitor.page.get_by_role("checkbox", name=name).check()
+        visitor.until(lambda label=name: label in visitor.plots()[1]["lines"]["label"])
     masses, limits = visitor.curve(1, "EAGLE")
     np.testing.assert_allclose(limits[50:], ddcore.limit("lz-2022", masses[50:], halo="eagle"))
     assert "EAGLE ↑" in visitor.text(".small")
@@ -95,14 +95,16 @@ def test_an_uploaded_halo_is_shown_as_text_can_be_corrected_and_stays_private(vi
     speeds = np.linspace(0, 800, 81)
     table = io.BytesIO()
     columns = [speeds, ddcore.SHM(240).pdf(speeds), ddcore.SHM(180).pdf(speeds)]
-    np.savetxt(table, np.transpose(columns), delimiter=";", header=f"v;f {markup};g", comments="")
+    np.savetxt(
+        table, np.transpose(columns), delimiter=";", header=f"v;f {markup};cold", comments=""
+    )
     upload(visitor, f"{markup}.csv", table.getvalue())
     with visitor.redraw():
         visitor.type("Columns", "0, 1")
     visitor.until(lambda: f"{ddcore.SHM(240).mean_speed:.1f}"[:4] in visitor.text("dl"))
     assert markup in visitor.text("dl")
     with visitor.redraw():
-        visitor.type("Columns", "v, g")
+        visitor.type("Columns", "v, cold")
     assert f"{ddcore.SHM(180).mean_speed:.1f}"[:4] in visitor.text("dl")
 
     with visitor.redraw():
@@ -158,3 +160,12 @@ def test_the_form_defines_an_experiment_that_downloads_as_toml(visit, tmp_path):
         visitor.click("Show on the limit plot")
     masses, limits = visitor.curve(1, "SHM")
     np.testing.assert_allclose(limits[30:], ddcore.limit(path, masses[30:]))
+
+
+def test_plots_that_were_out_of_sight_come_back_with_their_new_ranges(visit):
+    visitor = visit()
+    with visitor.redraw():
+        visitor.click("Method")
+    with visitor.redraw():
+        visitor.page.locator(".demos select").select_option("Heavy particles hardly care")
+    assert visitor.plots()[1]["frame"][:2] == pytest.approx([4, 1e4])

@@ -33,7 +33,7 @@ def test_released_links_keep_their_meaning():
         "&mass=0.5&scale=linear&bands=1&others=&curves=&overlays=&measures=l1,linf,neyman,kl"
         "&panels=limits&null=sensei-2020-summed&exposure_factor=10&claim=53&fixed_cross_section="
         "&cross_section=&halo=shm&v0=220&v_esc=544&v_sun=&density=0.3&v_max=&mass_splitting_kev=0"
-        "&mediator_mass_gev=&neutron_ratio=1&zoom=&delta_l1=0.3&delta_l2=0.015&delta_linf=0.0005"
+        "&mediator_mass_gev=&neutron_ratio=1&zoom=&delta_l1=0.3&delta_l2=0.015&delta_linf=0.001"
         "&delta_pearson=0.2&delta_neyman=0.2&delta_kl=0.1&delta_reverse_kl=0.1"
         "&delta_hellinger=0.025&delta_vajda=0.15&delta_wasserstein=30"
     )
