@@ -75,6 +75,10 @@ _PLOTS = """() => {
     ])),
   }))
 }"""
+_OVERHANG = """(id) => {
+  const view = Bokeh.index.find_one_by_id(id)
+  return view.frame.bbox.bottom - view.el.getBoundingClientRect().height
+}"""
 _PIXEL = """([id, x, y]) => {
   const view = Bokeh.index.find_one_by_id(id)
   const {left, top} = view.canvas_view.el.getBoundingClientRect()
@@ -154,6 +158,10 @@ class Visitor:
     def handle(self, label):
         title = self.page.locator(".bk-slider-title").filter(has_text=_starting(label))
         return self.page.locator(".slider").filter(has=title).get_by_role("slider")
+
+    def overhang(self, plot):
+        """Return by how many pixels a plot's frame reaches below its canvas."""
+        return self.page.evaluate(_OVERHANG, self.plots()[plot]["id"])
 
     def pixel(self, plot, x, y):
         return self.page.evaluate(_PIXEL, [self.plots()[plot]["id"], x, y])

@@ -56,6 +56,8 @@ def read_query(query: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
     for name in ("others", "null"):
         if name in values and values[name] != getattr(state, name):
             leave_out(name, "It needs a different experiment that can see this interaction.")
+            if name == "null":
+                del values[name]
     if len(problems) > _MOST_PROBLEMS:
         problems[_MOST_PROBLEMS:] = [f"And {len(problems) - _MOST_PROBLEMS} more."]
     return values, problems

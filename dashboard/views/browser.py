@@ -17,7 +17,7 @@ def asset(name: str) -> str:
 class Markup(ReactiveHTML):
     """HTML that reports clicks on its `data-pick` elements. Users' text must come escaped.
 
-    Unlike a pane, it does not make Bokeh lay out the whole page again when it changes.
+    Unlike a pane, it makes Bokeh lay out the page again only when its height changes.
     """
 
     # In lists, because Panel strips classes and data attributes from a bare string.
@@ -35,7 +35,12 @@ class Markup(ReactiveHTML):
         """,
         "content": """
             const focused = box.getRootNode().activeElement?.dataset.pick
+            const height = box.offsetHeight
             box.innerHTML = data.content[0]
+            if (box.offsetHeight !== height) {  // the plots must make room, or take it
+              cancelAnimationFrame(view.root.pending_layout)
+              view.root.pending_layout = requestAnimationFrame(() => view.root.compute_layout())
+            }
             for (const each of box.querySelectorAll('[data-pick]'))
               if (each.dataset.pick === focused) { each.focus(); break }
         """,

@@ -1,6 +1,6 @@
 """Results in words, as plain text."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from ddcore.analyses.eta import EtaBand
 from ddcore.analyses.limits import Band
 from ddcore.analyses.robustness import Escape
 from ddcore.analyses.signal import MaxSignal
+from ddcore.analyses.wording import listed
 from ddcore.checks import Array
 from ddcore.experiments import Experiment
 
@@ -135,12 +136,6 @@ def of_overburden(band: Band) -> list[str]:
 def of_gap(what: str, gaps: Array) -> str:
     """Return how well an optimum is proven."""
     return f"{what} proven to {scientific(max(float(gaps.max()), 1e-12), 1)} (relative gap)."
-
-
-def listed(words: Iterable[str]) -> str:
-    """Return 'a, b and c'."""
-    *rest, last = words
-    return f"{', '.join(rest)} and {last}" if rest else last
 
 
 def _factor(ratio: float) -> str:

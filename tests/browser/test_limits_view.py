@@ -131,3 +131,4 @@ def test_bad_values_are_reported_and_the_rest_applies(visit):
     visitor.type("Δ", "-1")
     visitor.until(lambda: "at least 0" in visitor.text(".problem"))
     assert visitor.plots() == before
+    visitor.until(lambda: visitor.overhang(LIMITS) < -45)  # the axis is still in sight
