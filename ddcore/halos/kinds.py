@@ -93,6 +93,10 @@ def infer_kind(shape: Shape) -> str:
         return "counts"
     if shape.falls:
         return _falling_kind(shape)
+    if shape.named == "over speed":
+        raise InputError(
+            f"The header names f(v) over a power of v; multiply that out. {_override('density')}"
+        )
     if shape.widths is not None:
         return _binned_kind(shape)
     _check_peak(shape)

@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ddcore.checks import Array, lookup
-from ddcore.errors import InputError
+from ddcore.errors import InputError, PhysicsWarning
 from ddcore.halos.base import Halo
 from ddcore.halos.catalogue import CATALOGUE
 from ddcore.halos.frames import checked_speed, checked_velocity
@@ -18,17 +19,14 @@ from ddcore.halos.sample_files import is_sample, read_sample
 from ddcore.halos.table import Table
 from ddcore.halos.table_files import read_table
 from ddcore.tables.parsing import Source, read_sheet
-from ddcore.tables.reading import FRAMES, KINDS
+from ddcore.tables.reading import FRAMES, KINDS, Doubt
 from ddcore.tables.series import warn_of_blocks
 from ddcore.tables.sheet import Columns
 
 _SAYS_GALACTIC = re.compile(
-    r"(?:galactic|galaxy|halo)[ -](?:rest[ -])?frame|galactocentric (?:sp|vel)"
+    r"(?:galactic|galaxy|halo)(?:'s)?[ _-](?:rest[ _-])?frame|galactocentric (?:sp|vel|frame|rest)"
+    r"|frame of the (?:galaxy|halo|milky way)|galactic standard of rest|(?<![a-z])v?(?:gsr|grf)\b"
     r"|\bv_?gal|frame ?[:=] ?gal",
-    re.I,
-)
-_SAYS_SOLAR = re.compile(
-    r"(?:solar|sun'?s?|earth'?s?|lab\w*|detector)[ -](?:rest[ -])?frame|heliocentric|geocentric",
     re.I,
 )
 _BOUND_KM_S = 620  # above most estimates of the escape speed, and below any solar-frame top speed
@@ -48,7 +46,8 @@ def load_halo(
     """Return a halo of the catalogue, or read one from a file. A `Halo` comes back unchanged.
 
     An option left out is inferred where the file makes it clear; otherwise an `InputError`
-    names the option to set. A halo from a file has `.reading`, which says what was understood.
+    names the option to set. A halo from a file has `.reading`, which says what was understood;
+    a remark there that puts the result in doubt is also a `PhysicsWarning`.
 
     Parameters
     ----------
@@ -81,6 +80,9 @@ def load_halo(
             raise InputError(f"{name}: {error}") from None
         if table.reading:
             warn_of_blocks(table.reading, block)
+            for remark in table.reading.remarks:
+                if isinstance(remark, Doubt):
+                    warnings.warn(f"{name}: {remark}", PhysicsWarning, stacklevel=2)
         return table
     halo = (
         name_or_path if isinstance(name_or_path, Halo) else lookup(name_or_path, CATALOGUE, "halo")
@@ -132,7 +134,7 @@ def _read(
     if v_sun is not None and frame is None:
         raise InputError("v_sun only applies to a Galactic-frame file; set the option frame too.")
     sheet = read_sheet(source)
-    if frame is None and _SAYS_GALACTIC.search(sheet.notes) and not _SAYS_SOLAR.search(sheet.notes):
+    if frame is None and _SAYS_GALACTIC.search(sheet.notes):
         raise InputError(
             "The header speaks of the Galactic frame; set the option frame to galactic or solar."
         )
@@ -143,7 +145,7 @@ def _read(
         v, f, reading = read_sample(sheet, columns, unit, frame, sun)
         has_directions = len(reading.columns) >= 3
     else:
-        v, f, reading = read_table(sheet, kind, columns, unit, block)
+        v, f, reading = read_table(sheet, kind, columns, unit, block, frame)
 
     remarks = list(reading.remarks)
     if frame == "galactic":
@@ -155,8 +157,10 @@ def _read(
         remarks.append("v_sun is not used in the solar frame.")
     elif frame is None and (top := Table(v, f).top_speed) < _BOUND_KM_S:
         remarks.append(
-            f"The speeds end at {top:.0f} km/s, as in the Galactic frame; if that is their frame, "
-            "set the option frame to galactic."
+            Doubt(
+                f"The speeds end at {top:.0f} km/s, as in the Galactic frame; if that is their "
+                "frame, set the option frame to galactic."
+            )
         )
     reading = replace(reading, frame=frame or "solar", remarks=tuple(remarks))
     return Table(v, f, reading=reading, name=name, source=f"the file {name}")

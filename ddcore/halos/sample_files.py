@@ -8,10 +8,10 @@ from ddcore.checks import Array
 from ddcore.errors import InputError
 from ddcore.halos.frames import Vector
 from ddcore.halos.kinds import NAMES
-from ddcore.halos.speed_unit import speed_unit
+from ddcore.halos.speed_unit import check_is_speed, speed_unit
 from ddcore.halos.table import MIN_PARTICLES, smooth_sample
 from ddcore.halos.table_files import SPEED
-from ddcore.tables.reading import Reading
+from ddcore.tables.reading import Doubt, Reading
 from ddcore.tables.sheet import Columns, Sheet
 
 _WANTED = "the speed or the three velocity components (x, y, z), then any weight"
@@ -21,8 +21,8 @@ _COMPONENTS = {
     re.compile(r"()x( ?vel.*)"): "xyz",
     re.compile(r"(.*)u( .*|lsr|gal|gsr)?"): "uvw",
 }
-_WEIGHT = re.compile(r"^weights?$")
-_WEIGHT_OR_MASS = re.compile(r"weight|^mass\b")
+_WEIGHT = re.compile(r"^(?:weights?|w|wt|wgt)$")
+_WEIGHT_OR_MASS = re.compile(r"weight|\bmass(?:es)?\b|^(?:w|wt|wgt|m)$")
 _NOT_CARTESIAN = re.compile(r"phi|theta|φ|θ")
 
 
@@ -66,18 +66,23 @@ def read_sample(
     velocities = rows[:, :dimensions]
     weights = rows[:, dimensions] if len(chosen) > dimensions else None
     _check_particles(sheet, chosen, velocities)
+    if dimensions == 1:
+        check_is_speed(sheet, chosen[0])
     speed, said = speed_unit(sheet, chosen[0], unit, float(np.median(_norms(velocities))))
     velocities = velocities * speed.factor
     if dimensions == 3 and frame == "galactic":
         if sheet.named(_NOT_CARTESIAN, chosen[:3]):
-            said.append("Took the second component as along the Galaxy's rotation; check its sign.")
+            said.append(
+                Doubt("Took the second component as along the Galaxy's rotation; check its sign.")
+            )
         velocities -= v_sun
     v, f = smooth_sample(_norms(velocities), weights)
-    if weights is None and (unused := sheet.named(_WEIGHT_OR_MASS, sheet.numeric)):
-        said.append(
+    if weights is None and (unused := _possible_weights(sheet, chosen)):
+        remark = (
             f"All particles count alike; add {sheet.names[unused[0]]} to the option columns to "
             "weight them."
         )
+        said.append(Doubt(remark) if columns is None else remark)
     if len(rows) < 1000:
         said.append(f"With {len(rows)} particles, the fast tail is poorly known.")
     reading = Reading(
@@ -95,7 +100,8 @@ def read_sample(
 def _columns(sheet: Sheet) -> list[int]:
     numeric = sheet.numeric
     triples, speeds = _velocity_columns(sheet), sheet.named(SPEED, numeric)
-    weight = sheet.named(_WEIGHT, numeric)[:1]
+    components = {column for triple in triples for column in triple}  # W is one in U, V, W
+    weight = [column for column in sheet.named(_WEIGHT, numeric) if column not in components][:1]
     if len(triples) == 1:
         return triples[0] + weight
     if not triples and len(speeds) == 1:
@@ -104,6 +110,18 @@ def _columns(sheet: Sheet) -> list[int]:
     if len(numeric) == 1 or (len(numeric) == 3 and (unnamed or len(speeds) == 3)):
         return numeric
     raise sheet.ask_for_columns("It is not clear which columns hold the velocities", _WANTED)
+
+
+def _possible_weights(sheet: Sheet, chosen: list[int]) -> list[int]:
+    """Return the unused columns that could weight the particles unequally."""
+    unused = [column for column in sheet.numeric if column not in chosen]
+    # A lone further column is suspect whatever its name, unless it only numbers the rows.
+    if len(unused) != 1 or (np.diff(sheet.values[:, unused[0]]) > 0).all():
+        unused = sheet.named(_WEIGHT_OR_MASS, unused)
+    least, most = np.fmin.reduce(sheet.values[:, unused]), np.fmax.reduce(sheet.values[:, unused])
+    return [
+        column for column, low, high in zip(unused, least, most, strict=True) if 0 <= low < high
+    ]
 
 
 def _velocity_columns(sheet: Sheet) -> list[list[int]]:

@@ -1,12 +1,35 @@
-"""The unit of the speeds in a halo's file."""
+"""The speeds in a halo's file: their unit, and that they are speeds at all."""
+
+import re
 
 from ddcore.errors import InputError
+from ddcore.tables.reading import Doubt
 from ddcore.tables.sheet import Sheet
-from ddcore.tables.units import SPEED_UNITS, Unit, stated_unit
+from ddcore.tables.units import SPEED_UNITS, Unit, stated_unit, units_in
 
 # Narrower than the factor between any two units, so at most one fits.
 _GALACTIC_KM_S = (50, 2000)
 _SLOWEST_LIKELY_KM_S = 5
+_LENGTH, _TIME = r"[kM]?pc|[kcm]?m|au|ly|mi(?:les?)?|ft", r"[kMG]?yr|year|day|h(?:r|our)?|min|m?s"
+_ANY_SPEED_UNIT = re.compile(
+    rf"(?<![a-z])(?:(?:{_LENGTH})(?:(?: ?/ ?|[ _]per[ _]|_)(?:{_TIME})|[ .](?:{_TIME})\^?\{{?-1)"
+    r"|mph|kph|kmh)(?![a-z])",
+    re.I,
+)
+_IN_BRACKETS = re.compile(r"(?<=\[)[^\]]*[^\W\d]{2}[^\]]*(?=\])")
+_COMPONENT = re.compile(
+    r"\b(?:v|vel|velocity) ?(?:[xyzrtφϕθ]|phi|theta|rad|tan|los|perp|par)\b"
+    r"|\b(?:radial|tangential|azimuthal|vertical|line of sight) (?:v\b|vel|speed)"
+)
+
+
+def check_is_speed(sheet: Sheet, column: int) -> None:
+    """Refuse a column that is named as one component of the velocity."""
+    if sheet.named(_COMPONENT, [column]):
+        raise InputError(
+            f"Column {sheet.names[column]!r} is named as one component of the velocity, which does "
+            "not fix the speed; give speeds or all three components, or rename it if it is a speed."
+        )
 
 
 def speed_unit(
@@ -15,6 +38,13 @@ def speed_unit(
     """Return the given or stated unit, or else the one that makes `typical` a Galactic speed."""
     unit, remarks = stated_unit(sheet, column, SPEED_UNITS, given, "unit")
     choose = f"set the option unit to one of {', '.join(SPEED_UNITS)}, or check the option columns"
+    if unknown := _unknown_unit(sheet, column, in_notes=unit is None):
+        if given is None:
+            raise InputError(
+                f"The file gives the speeds in {unknown!r}, which is not a known unit; convert "
+                f"them to km/s, or if they are in a known one, {choose}."
+            )
+        remarks.append(Doubt(f"Used {given} as told, although the file says {unknown}."))
     if unit is not None:
         if given is None and typical * unit.factor < _SLOWEST_LIKELY_KM_S:
             raise InputError(
@@ -31,3 +61,14 @@ def speed_unit(
         f"The file states no unit, and speeds of about {typical:.3g} are not those of a Galactic "
         f"halo in any; {choose}."
     )
+
+
+def _unknown_unit(sheet: Sheet, column: int, *, in_notes: bool) -> str | None:
+    """Return what stands as the unit of a column, if that is none of `SPEED_UNITS`."""
+    name = sheet.names[column]
+    if units_in(name, SPEED_UNITS, in_name=True):
+        return None
+    found = _ANY_SPEED_UNIT.findall(name) + _IN_BRACKETS.findall(name)
+    if in_notes:
+        found += _ANY_SPEED_UNIT.findall(sheet.notes)
+    return next((text for text in found if not units_in(text, SPEED_UNITS, in_name=True)), None)

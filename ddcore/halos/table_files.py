@@ -8,21 +8,30 @@ import numpy as np
 from ddcore.checks import Array
 from ddcore.errors import InputError
 from ddcore.halos.kinds import NAMES, NOISE, Shape, check_kind, infer_kind
-from ddcore.halos.speed_unit import speed_unit
-from ddcore.tables.reading import Reading
+from ddcore.halos.speed_unit import check_is_speed, speed_unit
+from ddcore.tables.reading import Doubt, Reading
 from ddcore.tables.series import Series, by_name, find_columns, read_series, steps
 from ddcore.tables.sheet import Columns, Sheet
 
 SPEED = re.compile(r"^(?:v|u|vmin|vel|vmag|vtot)\b(?! f\b)|speed|velocit(?!y dis)|\bkm s\b")
-_LOWER_EDGE = re.compile(r"\b(?:lo|low|lower|left|from|start|edges?)\b")
-_UPPER_EDGE = re.compile(r"\b(?:hi|high|upper|right|to|end|max)\b")
+_LOWER_EDGE = re.compile(r"\b(?:v?(?:lo|low|lower|left)|start|edges?|bin min|from(?= km|$))\b")
+_UPPER_EDGE = re.compile(r"\b(?:v?(?:hi|high|upper|right)|end|max|to(?= km|$))\b")
 _CENTRE = re.compile(r"cent|mid")
+_OVER_SPEED = re.compile(r"(?:/|_over_) ?\(?(?:4 ?\*?(?:pi|π) ?\*?)?[vu](?![a-z_])[^\]]*(?:\[|$)")
+_TIMES_SPEED = re.compile(r"[*·×] ?[vu] ?(?:\[|$)")
 _ETA_NODES = 4000
-_LOST_SHARE = 0.01
+_LOST_SHARE, _DOUBTFUL_SHARE = 0.01, 1e-4
+# Of the peak. In the Galactic frame, a sharp cut at the escape speed leaves about 0.04.
+_CLEAN_END, _CLEAN_GALACTIC_END = 0.01, 0.06
 
 
 def read_table(
-    sheet: Sheet, kind: str | None, columns: Columns, unit: str | None, block: int | None
+    sheet: Sheet,
+    kind: str | None,
+    columns: Columns,
+    unit: str | None,
+    block: int | None,
+    frame: str | None,
 ) -> tuple[Array, Array, Reading]:
     """Return speeds in km/s, the density at each in the file's frame, and what was understood."""
     chosen = _columns(sheet, kind, columns)
@@ -30,6 +39,7 @@ def read_table(
     series = read_series(sheet, chosen, block)
     remarks = list(series.remarks)
     shape = _shape(sheet, series, remarks)
+    check_is_speed(sheet, chosen[0])
     if closed:  # edges, one more than there are values
         if shape.y[-1] > 0:
             raise InputError("The last row has no value, and is not the highest bin edge either.")
@@ -43,12 +53,14 @@ def read_table(
         kind = "counts"
     check_kind(shape, kind)
 
+    x_words = sheet.words(chosen[0])
+    names_edges = _LOWER_EDGE.search(x_words) or (_UPPER_EDGE.search(x_words) and series.x[0] > 0)
     if kind == "eta":
         v, f = _from_eta(shape, remarks)
-    elif kind == "density" and series.upper is None:
+    elif kind == "density" and series.upper is None and not names_edges:
         v, f = _from_points(shape.v, shape.y, remarks)
     else:
-        lower, upper, y = _bins(series, shape, sheet.words(chosen[0]), remarks)
+        lower, upper, y = _bins(series, shape, x_words, remarks)
         if (upper <= lower).any():
             raise InputError(
                 f"A bin at {lower[upper <= lower][0]:g} has no width; give each one row."
@@ -57,6 +69,11 @@ def read_table(
     total = float(np.trapezoid(f, v))
     if total <= 0:
         raise InputError("The table holds no particles; check the options kind and columns.")
+    end = f[-1] / f.max()
+    is_coarse = len(f) > len(series.x) + 1 and len(series.x) < 20  # a wide last bin holds the tail
+    clean_end = _CLEAN_GALACTIC_END if frame == "galactic" else _CLEAN_END
+    if kind != "eta" and not is_coarse and end > clean_end:
+        remarks.append(Doubt(f"The density is cut at the last row, at {end:.0%} of its peak."))
     speed, said = speed_unit(sheet, chosen[0], unit, float(np.trapezoid(f * v, v)) / total)
     reading = Reading(
         available=sheet.names,
@@ -121,6 +138,10 @@ def _shape(sheet: Sheet, series: Series, remarks: list[str]) -> Shape:
         named = "flux"
     if named == "counts" and re.search(r"per (?:unit|km)|/ ?\(?km", y_name, re.IGNORECASE):
         named = "density"
+    if named == "density" and _OVER_SPEED.search(y_name):
+        named = "over speed"
+    if named == "density" and _TIMES_SPEED.search(y_name):
+        named = "flux"
     y = series.y.clip(min=0)
     if series.upper is None:
         shape = Shape(series.x, y, None, named)
@@ -133,13 +154,12 @@ def _shape(sheet: Sheet, series: Series, remarks: list[str]) -> Shape:
 
 def _from_points(v: Array, f: Array, remarks: list[str]) -> tuple[Array, Array]:
     total = np.trapezoid(f, v)
-    if f[-1] > 0.02 * f.max():
-        remarks.append(f"The density is cut at the last row, at {f[-1] / f.max():.0%} of its peak.")
     if v[0] > 0 and f[0] > 0:
         # Bin centres, or a grid that avoids 0, leave out the rise from rest.
         if v[0] <= 1.01 * (v[1] - v[0]) or v[0] <= 0.1 * np.trapezoid(f * v, v) / total:
             return np.append(0, v), np.append(0, f)
-        remarks.append(f"The density is taken as 0 below the first row, at {v[0]:g}.")
+        remark = f"The density is taken as 0 below the first row, at {v[0]:g}."
+        remarks.append(Doubt(remark) if f[0] > _CLEAN_END * f.max() else remark)
     return v, f
 
 
@@ -163,7 +183,8 @@ def _from_eta(shape: Shape, remarks: list[str]) -> tuple[Array, Array]:
             f"{below + above:.0%} of the particles; extend it from 0 to where η vanishes."
         )
     if above > 1e-6:
-        remarks.append(f"η has not reached 0 at the last row; a share of {above:.1g} is left out.")
+        remark = f"η has not reached 0 at the last row; a share of {above:.1g} is left out."
+        remarks.append(Doubt(remark) if above > _DOUBTFUL_SHARE else remark)
     if v[0] > 0:
         v, eta = np.append(0, v), np.append(eta[0], eta)
     places = np.linspace(0, len(v) - 1, (len(v) - 1) * max(2, _ETA_NODES // len(v)) + 1)

@@ -6,6 +6,12 @@ KINDS = ("density", "eta", "sample", "counts")
 FRAMES = ("solar", "galactic")
 
 
+class Doubt(str):
+    """A remark on something that may well make the result wrong; `load_halo` warns of it."""
+
+    __slots__ = ()
+
+
 @dataclass(frozen=True)
 class Reading:
     """How a table was read, so that a user can check it and correct it with an option.

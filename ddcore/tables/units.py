@@ -69,11 +69,11 @@ def stated_unit(
     sheet: Sheet, column: int, units: Mapping[str, float], given: str | None, option: str
 ) -> tuple[Unit | None, list[str]]:
     """Return the unit in the option, the column's name or the comments, if any, and remarks."""
-    found = _units_in(sheet.names[column], units, in_name=True)
+    found = units_in(sheet.names[column], units, in_name=True)
     if not found:
         others = [name for name in sheet.names if not name.isdecimal()]
         lines = [line for line in sheet.notes.splitlines() if not _lists(line, others)]
-        found = {unit for line in lines for unit in _units_in(line, units, in_name=False)}
+        found = {unit for line in lines for unit in units_in(line, units, in_name=False)}
     if given is not None:
         if isinstance(given, str):
             spelt = given.translate(_PLAIN).replace("^", "").strip().lower()
@@ -95,7 +95,8 @@ def _lists(line: str, names: list[str]) -> bool:
     return len(names) > 2 and all(name in line for name in names)
 
 
-def _units_in(text: str, units: Mapping[str, float], *, in_name: bool) -> set[Unit]:
+def units_in(text: str, units: Mapping[str, float], *, in_name: bool) -> set[Unit]:
+    """Return the units that a column's name, or else a comment, states."""
     text = _MARKUP.sub("", text).translate(_PLAIN)
     found = set()
     for name, size in units.items():

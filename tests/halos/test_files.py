@@ -262,3 +262,79 @@ def test_any_table_gives_a_distribution_or_a_message(rows, kind, frame, unit):
         halo = parse_halo(data, name="any", kind=kind, frame=frame, unit=unit)
         assert 0 < halo.mean_speed <= halo.top_speed
         assert halo.eta(halo.mean_speed / 2) > 0
+
+
+@pytest.mark.parametrize(
+    ("header", "cause"),
+    [
+        ("# Galactic-frame speeds; boost to the Earth frame before use\nv,f", "option frame"),
+        ("# in the rest frame of the Galaxy\nv,f", "option frame"),
+        ("v_GSR,f", "option frame"),
+        ("v,f(v)/v", "over a power of v"),
+        ("v,f/v [s2/km2]", "over a power of v"),
+        ("v,f(v)*v", "flux"),
+        ("v [kpc/Gyr],f", "'kpc/Gyr', which is not a known unit"),
+        ("# v0 = 220 km/s\nv (km/h),f", "'km/h'"),
+        ("v [code units],f", "'code units'"),
+        ("# speeds in pc/Myr\nv,f", "'pc/Myr'"),
+        ("v_phi,f", "one component"),
+        ("radial velocity [km/s],f", "one component"),
+    ],
+)
+def test_a_header_that_rules_out_a_solar_density_of_speeds_is_heeded(header, cause):
+    with pytest.raises(InputError, match=cause):
+        read(V, 1000 * F, header=header)
+
+
+@pytest.mark.parametrize(("name", "offset"), [("bin_left_edge", -5), ("v_high", 5)])
+def test_a_density_at_named_edges_is_a_histogram(name, offset):
+    assert read(CENTRES + offset, SHM().pdf(CENTRES), header=f"{name},f").mean_speed == MEAN
+
+
+def test_a_column_w_weights_a_sample_unless_it_is_a_component():
+    velocities = galactic_velocities(5000)
+    weights, speeds = 1 + 3 * (velocities[:, 1] > 0), np.linalg.norm(velocities - SUN, axis=1)
+    weighted = read(*velocities.T, weights, header="vx,vy,vz,w", frame="galactic")
+    assert weighted.mean_speed == pytest.approx(np.average(speeds, weights=weights), rel=2e-3)
+    plain = read(*velocities.T, header="U,V,W", frame="galactic")
+    assert plain.mean_speed == pytest.approx(speeds.mean(), rel=2e-3)
+    with pytest.raises(InputError, match="one component"):
+        read(abs(velocities[:, 2]), header="vz")
+
+
+@pytest.mark.parametrize(
+    ("columns", "header", "options", "doubt"),
+    [
+        ((V[:66], F[:66]), "v,f", {}, "cut at the last row"),
+        ((V[:65], V[1:66], F[1:66]), "lo,hi,f", {}, "cut at the last row"),
+        ((V[5:], F[5:]), "v,f", {}, "0 below the first row"),
+        ((V[:67], ETA[:67]), "v,eta", {}, "has not reached 0"),
+        ((0.7 * V, F), "v,f", {}, "as in the Galactic frame"),
+        ((V, F), "v [kpc/Gyr],f", {"unit": "km/s"}, "file says kpc/Gyr"),
+        (
+            (*galactic_velocities(99)[:90].T, 1 + np.arange(90) % 2),
+            "vx,vy,vz,q",
+            {"frame": "solar"},
+            "add q",
+        ),
+    ],
+)
+def test_a_remark_that_puts_the_halo_in_doubt_warns(tmp_path, columns, header, options, doubt):
+    (tmp_path / "mine.csv").write_bytes(table(*columns, header=header))
+    with pytest.warns(PhysicsWarning, match=f"mine.csv: .*{doubt}"):
+        load_halo(tmp_path / "mine.csv", **options)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("columns", "header", "frame"),
+    [
+        ((V, F), "speed relative to the Sun [km/s],f(v) [1/v]", None),
+        ((1000 * V, ETA / 1000), "", None),
+        ((V[:-1], V[1:], SHM().pdf(CENTRES)), "# Earth frame\nlo,hi,f", None),
+        ((V[:55], V[:55] ** 2 * np.exp(-((V[:55] / 220) ** 2))), "v_GSR,f", "galactic"),
+    ],
+)
+def test_a_clean_file_gives_no_warning(tmp_path, columns, header, frame):
+    (tmp_path / "mine.csv").write_bytes(table(*columns, header=header))
+    assert load_halo(tmp_path / "mine.csv", frame=frame).mean_speed == MEAN
