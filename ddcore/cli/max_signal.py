@@ -11,6 +11,12 @@ from ddcore.cli.options import (
     print_result,
     shared_arguments,
 )
+from ddcore.constants import MAX_SPEED_KM_S
+
+_PAPER_EXPERIMENTS = ("xenon1t-s2-2019-wide", "sensei-2020-summed")
+_PAPER_SET_UP = {"exposure_factor": 10, "divergence": "reverse-kl", "v_max": MAX_SPEED_KM_S}
+_PLAIN_SET_UP = {"exposure_factor": 1, "divergence": "kl", "v_max": None}
+_UNSET = object()  # None is a value of --v-max
 
 
 def register(commands: Any) -> None:
@@ -19,30 +25,33 @@ def register(commands: Any) -> None:
         "max-signal",
         help="bound a signal in one experiment by the null result of another",
         description="Print as CSV the most events that one experiment can see while another sees "
-        "nothing, over all halos within Δ of the reference. The defaults are the set-up of "
-        "arXiv:2403.04959: ten times the null experiment's exposure, reverse KL, and 0.1c.",
+        "nothing, over all halos within Δ of the reference. With no experiment named, the "
+        "defaults are the set-up of arXiv:2403.04959: its two experiments, ten times the null "
+        "one's exposure, reverse-kl, and 0.1c.",
     )
-    for role, default in (("signal", "xenon1t-s2-2019-wide"), ("null", "sensei-2020-summed")):
-        parser.add_argument(
-            role, nargs="?", default=default, help=f"a name or a file (default: {default})"
-        )
+    for role, default in zip(("signal", "null"), _PAPER_EXPERIMENTS, strict=True):
+        parser.add_argument(role, nargs="?", help=f"a name or a file (default: {default})")
     add_masses(parser)
     add_cross_section(parser, default="as large as the null result allows")
     parser.add_argument(
         "--exposure-factor",
         type=float,
-        default=10,
         metavar="FACTOR",
-        help="scales the null experiment's exposure (default: 10)",
+        help="scales the null experiment's exposure (default: 1)",
     )
-    add_shared(parser, delta=True, divergence="reverse-kl", v_max="0.1c")
-    parser.set_defaults(run=_run)
+    add_shared(parser, delta=True)
+    parser.set_defaults(run=_run, **dict.fromkeys(_PAPER_SET_UP, _UNSET))
 
 
 def _run(options: argparse.Namespace) -> None:
+    is_paper = options.signal is None
+    for name, default in (_PAPER_SET_UP if is_paper else _PLAIN_SET_UP).items():
+        if getattr(options, name) is _UNSET:
+            setattr(options, name, default)
+    signal, null = _PAPER_EXPERIMENTS
     result = max_signal(
-        options.signal,
-        options.null,
+        signal if is_paper else options.signal,
+        null if options.null is None else options.null,
         options.masses,
         cross_section=options.cross_section,
         exposure_factor=options.exposure_factor,

@@ -71,9 +71,7 @@ def reader_arguments(options: argparse.Namespace) -> dict[str, Any]:
     return given
 
 
-def add_shared(
-    parser: argparse.ArgumentParser, *, delta: bool, divergence: str = "kl", v_max: str = "none"
-) -> None:
+def add_shared(parser: argparse.ArgumentParser, *, delta: bool) -> None:
     """Add the options for the measure, the interaction, the reference halo and the streams."""
     parser.add_argument(
         "--weights", action="store_true", help="print the optimised speed distributions instead"
@@ -81,9 +79,9 @@ def add_shared(
     add = parser.add_argument_group("distance from the reference").add_argument
     add(
         "--divergence",
-        default=divergence,
+        default="kl",
         metavar="NAME",
-        help=f"{', '.join(MEASURES)} (default: {divergence})",
+        help=f"{', '.join(MEASURES)} (default: kl)",
     )
     add("--alpha", type=float, help="the exponent of vajda, at least 1 (default: 3)")
     if delta:
@@ -91,9 +89,8 @@ def add_shared(
     add(
         "--v-max",
         type=_speed,
-        default=v_max,
         metavar="KM_S",
-        help=f"add streams up to this speed: a number, up to 0.1c, or none (default: {v_max})",
+        help="add streams up to this speed: a number, up to 0.1c, or none (default: none)",
     )
     add("--streams", type=int, default=500, metavar="N", help="speed cells (default: 500)")
 

@@ -74,6 +74,18 @@ def test_max_signal_defaults_to_the_papers_set_up(run):
     assert_allclose(table["max_events"], expected.events, rtol=1e-8)
 
 
+def test_max_signal_of_named_experiments_has_the_defaults_of_python(run):
+    table, text = run("max-signal pico-60-2019 lz-2022 --interaction si --masses 10 40")
+    expected = ddcore.max_signal("pico-60-2019", "lz-2022", [10, 40], interaction="si")
+    assert text == expected.to_csv()
+    assert_allclose(table["max_events"], expected.events, rtol=1e-8)
+
+
+def test_max_signal_lets_an_option_override_the_papers_set_up(run):
+    _, text = run("max-signal --masses 1 --v-max none --exposure-factor 2")
+    assert "v_max_km_s: none" in text and "exposure_factor: 2" in text and "reverse-kl" in text
+
+
 def test_escape_prints_distances_and_a_verdict(run):
     table, text = run("escape lz-2022 xenon1t-2018 --masses 10 --cross-section 1e-45")
     expected = ddcore.escape(["lz-2022", "xenon1t-2018"], 10, 1e-45)
