@@ -13,6 +13,7 @@ from ddcore.solver import Measure, distance
 FARTHEST = 1e100  # a halo that is farther still counts as none
 PRECISION = 1e-5  # of an escape distance, relative
 _ON_THE_LIMIT = 1e-12
+_ROUNDING = 1e-9  # of an edge, relative
 _MAP_GAP = 1e-3
 _MAP_BEND = 0.01
 _MAP_NARROWEST, _MAP_WIDEST = 0.02, 0.6
@@ -57,8 +58,8 @@ class EscapeSearch:
     def exact(self, cross_sections: Array) -> tuple[Array, Array]:
         """Return, for one cross section per mass, the escape distance and a halo that escapes."""
         everyone = np.arange(len(cross_sections))
-        goal = _depth(self.reference_excess * cross_sections)
-        deepest, weights = self._deepest()
+        deepest, weights, doubt = self._deepest()
+        goal = _within_reach(self.reference_excess * cross_sections, deepest, doubt)
         weights[goal == -np.inf] = self._reference
         result = np.where(goal == -np.inf, 0.0, np.where(goal > deepest, np.inf, self.breakdown))
         live = everyone[(goal > -np.inf) & (goal <= deepest)]
@@ -94,8 +95,8 @@ class EscapeSearch:
         Every point bisects its own bracket, but the points of one mass share their edges, and a
         point stops as soon as the edge is straight across its bracket.
         """
-        goals = _depth(cross_sections[:, None] * self.reference_excess)
-        deepest = self._deepest()[0]
+        deepest, _, doubt = self._deepest()
+        goals = _within_reach(cross_sections[:, None] * self.reference_excess, deepest, doubt)
         result = np.where(goals == -np.inf, 0.0, np.inf)
         points, masses = np.nonzero((goals > -np.inf) & (goals <= deepest))
         low, high = self._span(masses)
@@ -124,15 +125,17 @@ class EscapeSearch:
             low, high, shallow, deep = low[going], high[going], shallow[going], deep[going]
         return result
 
-    def _deepest(self) -> tuple[Array, Array]:
-        """Return the greatest depth that any halo reaches, and that halo."""
+    def _deepest(self) -> tuple[Array, Array, Array]:
+        """Return the greatest depth that any halo reaches, that halo, and its edge's gap."""
         depth, weights = np.full(len(self._end), np.inf), self._unseen.copy()
+        doubt = np.full(len(depth), _ROUNDING)
         # Given an unseen stream within reach, the signal tends to 0 even if it never gets there.
         masses = np.flatnonzero((self.visible | ~self._reachable).all(axis=1))
         if masses.size:
             edge = self.edge(masses, self._end[masses])
             depth[masses], weights[masses] = self._depth_of(masses, edge), edge.weights
-        return depth, weights
+            doubt[masses] += edge.gap
+        return depth, weights, doubt
 
     def _depth_of(self, masses: Indices, edge: Edge) -> Array:
         ratio = np.full(len(masses), np.inf)
@@ -157,6 +160,16 @@ def _depth(ratio: Array) -> Array:
     """Return ln ln(ratio); −inf for a ratio that does not exceed 1."""
     above = ratio > 1 + _ON_THE_LIMIT
     return np.where(above, np.log(np.log(np.where(above, ratio, np.e))), -np.inf)
+
+
+def _within_reach(ratio: Array, deepest: Array, doubt: Array) -> Array:
+    """Return the depth of each ratio; just short of the deepest where the two agree within `doubt`.
+
+    A point on a saturated edge then escapes where the edge saturates, whichever way it was rounded.
+    """
+    goal, reach = _depth(ratio), np.exp(deepest)
+    on_the_edge = (abs(np.exp(goal) - np.minimum(reach, FARTHEST)) <= doubt) & (reach > 2 * doubt)
+    return np.log(reach - doubt, out=goal, where=on_the_edge)
 
 
 def _between(low: Array, high: Array, shallow: Array, deep: Array, depth: Array) -> Array:

@@ -156,3 +156,20 @@ def test_contours_are_conservative_edges_at_the_known_halos_distances():
 def test_bad_input_names_the_cause(call, cause):
     with pytest.raises(InputError, match=cause):
         call()
+
+
+@pytest.mark.parametrize("experiment", [LZ, "pico-60-2019"])
+@pytest.mark.parametrize("divergence", ["l1", "l2", "kl", "wasserstein"])
+def test_a_point_on_a_saturated_edge_escapes_where_the_edge_saturates(experiment, divergence):
+    # Every stream scatters exothermically, so that no halo hides the signal altogether.
+    options = {"divergence": divergence, "interaction": ddcore.SpinIndependent(-20)}
+    masses = [100, 1000]
+    edge = bracket(experiment, masses, delta=1e5, **options).conservative
+    for mass, point, found in zip(
+        masses, edge, escape_distance(experiment, masses, edge, **options), strict=True
+    ):
+        assert found < 1e4
+        at, before = (bracket(experiment, mass, delta=f * found, **options) for f in (1, 0.9))
+        assert_allclose(at.conservative, point, rtol=1e-4)
+        assert before.conservative[0] < point
+    assert np.isinf(escape_distance(experiment, masses, 1.001 * edge, **options)).all()
