@@ -75,10 +75,9 @@ def limit(
     ndarray, shape (masses,)
         In cm²; inf where the experiment sees nothing.
     """
-    experiment = load_experiment(experiment)
+    experiment, halo = load_experiment(experiment), load_halo(halo)
     if masses is None:
-        top_speed = load_halo(halo).top_speed
-        masses = setting.default_masses(experiment, experiment.resolve(interaction), top_speed)
+        masses = setting.default_masses(experiment, experiment.resolve(interaction), halo.top_speed)
     _, signal = _signal(experiment, masses, interaction, halo, density, streams)
     return limit_of(experiment.counting.excess(signal)[0])
 
@@ -100,5 +99,6 @@ def _signal(
         experiment.response(interaction, masses[rows], grid.speeds) @ weights
         for rows in setting.batches(len(masses), experiment.counting.bins * grid.count)
     ]
-    wording.warn_of(wording.window_notes(experiment, interaction, masses, halo))
+    notes = wording.validity_notes(interaction, masses)
+    wording.warn_of(notes + wording.window_notes(experiment, interaction, masses, halo))
     return masses, np.concatenate(signal)

@@ -178,7 +178,7 @@ def bracket(
         least[rows], conservative_weights[rows], gap[rows] = edge.excess, edge.weights, edge.gap
         greatest[rows], aggressive_weights[rows] = greatest_excess(region, rule, response, scouts)
 
-    notes = wording.reach_notes(measure, grid)
+    notes = wording.reach_notes(measure, grid) + wording.validity_notes(interaction, masses)
     notes += wording.window_notes(experiment, interaction, masses, halo)
     if np.allclose(region.start, reference_weights, rtol=1e-12, atol=0):
         # Rounding must not put the reference outside its own band.

@@ -265,6 +265,7 @@ class _Task:
     def notes(self, masses: Array) -> list[str]:
         """Return what may not be as intended."""
         notes = wording.reach_notes(self.measure, self.grid)
+        notes += wording.validity_notes(self.interaction, masses)
         for experiment in self.experiments:
             notes += wording.window_notes(experiment, self.interaction, masses, self.halo)
         return notes

@@ -124,9 +124,9 @@ def default_masses(
         return np.geomspace(low, high, count)
     if threshold < usual:
         # The low end soon meets a falling threshold, without a jump as a slider moves. Exothermic
-        # scattering can have no threshold at all.
+        # scattering can have next to no threshold.
         low *= max((threshold / usual) ** 4, 1e-4)
-    low = max(low, 1.02 * threshold, MASS_LIMITS_GEV[0])
+    low = max(low, 1.02 * threshold, interaction.lightest_valid_mass, MASS_LIMITS_GEV[0])
     high = max(high, 10 * low)
     pole = 0.8 * threshold
     masses = pole + np.geomspace(low - pole, high - pole, count)

@@ -174,7 +174,7 @@ def max_signal(
 
     events = np.maximum(events, attained) if delta else attained
     finite = np.isfinite(events) & (events > 0)
-    notes = wording.reach_notes(measure, grid)
+    notes = wording.reach_notes(measure, grid) + wording.validity_notes(interaction, masses)
     for experiment in dict.fromkeys([signal, null]):
         notes += wording.window_notes(experiment, interaction, masses, halo)
     if excluded.any():

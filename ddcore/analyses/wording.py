@@ -30,6 +30,18 @@ def reach_notes(measure: Measure, grid: StreamGrid) -> list[str]:
     ]
 
 
+def validity_notes(interaction: Interaction, masses: Array) -> list[str]:
+    """Say at which masses an exothermic splitting is too large for the formula of the rate."""
+    light = masses < interaction.lightest_valid_mass * (1 - 1e-9)
+    if not light.any():
+        return []
+    return [
+        "The rate takes the mass splitting as small beside the mass, which fails below "
+        f"{rounded(interaction.lightest_valid_mass)} GeV: the result {mass_span(masses, light)} is "
+        "not reliable, and a particle no heavier than the splitting gives no signal."
+    ]
+
+
 def window_notes(
     experiment: Experiment, interaction: Interaction, masses: Array, halo: Halo
 ) -> list[str]:
@@ -99,13 +111,19 @@ def warn_of(notes: Sequence[str]) -> tuple[str, ...]:
 
 def experiment_inputs(experiment: Experiment, role: str = "experiment") -> dict[str, object]:
     """Return the `#` lines that describe an experiment."""
+    trusted = "not stated"
+    if experiment.trusted_range:
+        low, high = experiment.trusted_range
+        own = experiment.interaction
+        name = f"elastic {own.name}" if own == INTERACTIONS.get(own.name) else own.label
+        trusted = f"{low:g} to {high:g} (for the experiment's own interaction, {name}, on the SHM)"
     lines: dict[str, object] = {
         role: f"{experiment.name} (a recast of {experiment.label})",
         f"{role}_source": experiment.source,
         f"{role}_target": experiment.target,
         f"{role}_exposure_kg_day": float(experiment.exposure_kg_day),
         f"{role}_counting": f"90% CL, {experiment.counting.description}",
-        f"{role}_trusted_range_gev": experiment.trusted_range or "not stated",
+        f"{role}_trusted_range_gev": trusted,
         f"{role}_caveat": experiment.caveat,
     }
     return {key: value for key, value in lines.items() if value}

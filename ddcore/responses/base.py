@@ -44,6 +44,11 @@ class Interaction(ABC):
     def symbol(self) -> str:
         """The cross section's name on an axis, in plain Unicode: 'SI nucleon cross section'."""
 
+    @property
+    def lightest_valid_mass(self) -> float:
+        """The mass in GeV below which the approximations behind `rates` fail."""
+        return 0.0
+
     @abstractmethod
     def check_target(self, target: str) -> None:
         """Raise an InputError that says why, if this cannot be computed for a chemical formula."""

@@ -33,7 +33,7 @@ class SpinIndependent(NuclearInteraction):
     ----------
     mass_splitting_kev : float
         The mass that the dark matter gains in scattering, in keV: positive is endothermic,
-        negative exothermic. At most 10,000 in size.
+        negative exothermic. At most 10,000 in size, and taken as small beside the mass.
     mediator_mass_gev : float
         The mediator's mass M in GeV, at least 1e-6. It multiplies the spectrum by M⁴/(M² + q²)².
     neutron_ratio : float

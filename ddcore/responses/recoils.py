@@ -28,6 +28,7 @@ _FAINT_KEV = 1e-4
 _FAINT_CELLS_PER_E_FOLD = 50
 _STREAMS_PER_PASS = 8192  # keeps the work arrays in the processor's cache
 _CACHE_BYTES = 64 * 2**20
+_LEAST_MASS_PER_SPLITTING = 10
 
 
 class NuclearInteraction(Interaction):
@@ -44,6 +45,12 @@ class NuclearInteraction(Interaction):
     def _splitting_gev(self) -> float:
         """The mass that the dark matter gains in scattering."""
         return 0.0
+
+    @property
+    def lightest_valid_mass(self) -> float:
+        """The mass in GeV below which the mass shed in scattering is not small beside it."""
+        # An endothermic splitting needs no floor: below 0.1c, its threshold lies far higher.
+        return _LEAST_MASS_PER_SPLITTING * max(0.0, -self._splitting_gev)
 
     @abstractmethod
     def _strength(self, nucleus: Nucleus, momenta: Array) -> Array:
@@ -69,6 +76,7 @@ class NuclearInteraction(Interaction):
                 counted = np.maximum(counted - integrals.up_to(low), 0.0)
             scale = flux / (2 * some * _reduced(some, self._nucleon_mass_gev) ** 2)
             np.multiply(counted.swapaxes(1, 2), scale[:, None], out=rates[start : start + step])
+        rates[masses <= -self._splitting_gev] = 0.0  # no particle sheds more than its mass
         return rates
 
     def lightest_mass(self, target: str, acceptance: Acceptance, speed: float) -> float:
@@ -76,16 +84,16 @@ class NuclearInteraction(Interaction):
         self.check_target(target)
         integrals = _running_integrals(self, target, acceptance)
         beta, splitting = speed / LIGHT_SPEED_KM_S, self._splitting_gev
-        largest_inverse = 0.0
+        largest_inverse, shed = 0.0, max(0.0, -splitting)
         for nucleus, seen in zip(integrals.nuclei, integrals.seen_kev, strict=True):
             # A transfer q needs β ≥ q/2μ + δ/q, which allows the smallest μ at q = 2δ/β.
             least, most = _momenta(nucleus, np.array(seen))
             q = float(np.clip(2 * splitting / beta, least, most))
             if q == 0:
-                return 0.0
+                return shed
             inverse = 2 * (beta - splitting / q) / q - 1 / nucleus.mass_gev
             largest_inverse = max(largest_inverse, inverse)
-        return 1 / largest_inverse if largest_inverse > 0 else math.inf
+        return max(1 / largest_inverse, shed) if largest_inverse > 0 else math.inf
 
 
 @dataclass(frozen=True, eq=False)

@@ -133,7 +133,7 @@ def make_region(
 
 
 def _all_balls(divergence: Any, delta: Any, further: Any) -> list[Ball]:
-    further = [further] if isinstance(further, Ball) else further or []
+    further = [further] if isinstance(further, Ball) else [] if further is None else further
     if not isinstance(further, Sequence) or not all(isinstance(ball, Ball) for ball in further):
         raise InputError('balls must be a list of ddcore.Ball, such as [Ball("l1", 0.1)].')
     if divergence is None and delta is None:

@@ -254,3 +254,29 @@ def test_csv_states_every_input():
 def test_bad_input_names_the_cause(arguments, cause):
     with pytest.raises(InputError, match=cause):
         bracket(LZ, **arguments)
+
+
+def test_an_exothermic_splitting_must_be_small_beside_the_mass():
+    options = {"interaction": ddcore.SpinIndependent(mass_splitting_kev=-1000)}
+    with pytest.warns(PhysicsWarning, match="fails below 0.01 GeV"):
+        limits = ddcore.limit("cresst-iii-2019", [5e-4, 1e-3, 2e-3], **options)
+    assert np.isinf(limits).tolist() == [True, True, False]
+    with pytest.warns(PhysicsWarning, match="at 0.0005 GeV is not reliable"):
+        band = bracket("cresst-iii-2019", 5e-4, **options)
+    assert np.isinf(band.aggressive).all()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", PhysicsWarning)  # of the energy window
+        band = bracket("cresst-iii-2019", delta=0, **options)
+    assert_allclose(band.masses[0], 0.01)
+    assert not any("splitting" in note for note in band.notes)
+
+
+def test_the_csv_says_what_the_trusted_range_holds_for():
+    text = bracket("lz-2022", 100, interaction="sd-neutron", halo="eagle").to_csv()
+    assert "(for the experiment's own interaction, elastic si, on the SHM)" in text
+
+
+@pytest.mark.parametrize("balls", [0, False, 0.1, "l1", np.ones(2)])
+def test_balls_that_are_no_balls_are_refused(balls):
+    with pytest.raises(InputError, match="balls must be a list"):
+        bracket("lz-2022", 10, balls=balls)
