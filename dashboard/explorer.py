@@ -1,6 +1,8 @@
 """The dashboard as one object, for `panel serve` and for notebooks."""
 
 import sys
+from collections.abc import Callable
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,7 +12,7 @@ import panel as pn
 from ddcore.checks import lookup
 from ddcore.errors import InputError
 
-from .figures.journal import FORMATS, render
+from .figures.journal import FORMATS
 from .models.calls import evaluate
 from .models.link import read_query, write_query, write_script
 from .models.state import State
@@ -60,14 +62,14 @@ class Explorer(State, pn.viewable.Viewer):
         """The query that reopens this state on a served page."""
         return "?" + write_query(self)
 
-    def save(self, path: str | PathLike[str]) -> None:
-        """Write the view's figure (.pdf, .svg, .png), main table (.csv) or script (.py)."""
+    def save(self, path: str | PathLike[str], *, plot: int | None = None) -> None:
+        """Write the view's figure (.pdf, .svg, .png), main table (.csv) or script (.py).
+
+        `plot` keeps one plot of a figure, counted from 0.
+        """
         scene = self._scene()
-        contents = {
-            **{
-                f".{kind}": lambda k=kind: render(scene.charts, k, zoom=self.zoom)
-                for kind in FORMATS
-            },
+        contents: dict[str, Callable[[], bytes]] = {
+            **{f".{kind}": partial(scene.to_figure, kind, self.zoom, plot) for kind in FORMATS},
             ".csv": lambda: scene.to_csv(scene.tables[0]).encode(),
             ".py": lambda: write_script(self).encode(),
         }

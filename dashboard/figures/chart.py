@@ -82,6 +82,7 @@ class Area:
     color: str
     label: str = ""
     opacity: float = 0.2
+    reading: str = ""  # what a hover says where this is the topmost area
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """The plane of mass and cross section, coloured by escape distance."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from ddcore.analyses.robustness import Escape, RobustnessMap
@@ -22,11 +24,13 @@ def map_chart(plane: RobustnessMap, *, point: Escape | None = None) -> Chart:
     levels = _levels(plane.measure)
     shades = (*_SHADES[: len(levels) + 1], _SHADES[-1])
     floors = [plane.reference, *(_reaching(plane, level) for level in (*levels, np.inf))]
+    ticks = ("0", *map(style.scientific, levels), "∞")
+    readings = [*(f"{low} to {high} {plane.measure.unit}" for low, high in pairwise(ticks)), "∞"]
     sky = np.full_like(masses, np.inf)
 
     lines = [Line(masses, plane.reference, style.INK, f"{style.halo_text(plane.halo)} limit")]
     for halo, color in style.halo_colors(plane.contours).items():
-        lines.append(Line(masses, plane.contours[halo], color, halo.label, width=1.3))
+        lines.append(Line(masses, plane.contours[halo], color, f"Δ of {halo.label}", width=1.3))
     markers: tuple[Marker, ...] = ()
     if point is not None:
         markers = (Marker(point.masses[0] * per_gev, point.cross_section[0], style.CONSERVATIVE),)
@@ -50,18 +54,18 @@ def map_chart(plane: RobustnessMap, *, point: Escape | None = None) -> Chart:
     unit = f" [{plane.measure.unit}]" if plane.measure.unit else ""
     return Chart(
         kind="map",
-        title=f"{' + '.join(e.label for e in plane.experiments)}; lines at known halos' distances",
+        title=f"Escape from {' + '.join(each.label for each in plane.experiments)}",
         x=style.mass_axis(first, plane.masses),
         y=Axis(plane.interaction.symbol, "cm²", low, high, log=True, infinite="no limit"),
         areas=tuple(
-            Area(masses, floor, sky, shade, opacity=1)
-            for floor, shade in zip(floors, shades, strict=True)
+            Area(masses, floor, sky, shade, opacity=1, reading=f"Escape distance {text}")
+            for floor, shade, text in zip(floors, shades, readings, strict=True)
         ),
         lines=tuple(lines),
         markers=markers,
         scale=ColorScale(
             f"Escape distance, {plane.measure.label}{unit}",
-            ("0", *map(style.scientific, levels), "∞"),
+            ticks,
             shades,
         ),
         blocks=tuple(blocks),
@@ -72,12 +76,14 @@ def map_chart(plane: RobustnessMap, *, point: Escape | None = None) -> Chart:
 def escape_distribution(result: Escape, *, index: int = 0, log: bool = False) -> Chart:
     """Return the chart of the nearest halo that lets the model at `index` evade the limits."""
     distance = float(result.distance[index])
+    mass = style.mass_text(result.experiments[0], result.masses[index])
+    model = f"{style.scientific(result.cross_section[index])} cm² at {mass}"
     if distance == 0:
-        title, label = "The reference allows this model", "nearest halo"
+        title, label = f"The reference allows {model}", "nearest halo"
     elif np.isfinite(distance):
-        title, label = "The halo that saves this model", style.ball_text(result.measure, distance)
+        title, label = f"The halo that saves {model}", style.ball_text(result.measure, distance)
     else:
-        title, label = "No halo saves this model", "comes closest"
+        title, label = f"No halo saves {model}", "comes closest"
     return distribution_chart(
         result,
         title,

@@ -22,11 +22,13 @@ def tabs(chosen: str) -> str:
     return f"<nav><h1>ddcore</h1>{buttons}</nav>"
 
 
-def notice(problem: str, hint: str) -> str:
-    """Return what went wrong, or else what to notice, if anything."""
+def notice(problem: str, hint: str = "", intro: str = "") -> str:
+    """Return what went wrong, or else what to notice in a demo, or else what the view shows."""
     if problem:
         return f'<p class="problem" role="alert">{escape(problem)}</p>'
-    return f'<p class="demo">{escape(hint)}</p>' if hint else ""
+    if hint:
+        return f'<p class="demo">{escape(hint)}</p>'
+    return f'<p class="intro">{escape(intro)}</p>' if intro else ""
 
 
 def caption(scene: Scene, has_uploads: bool) -> str:

@@ -20,7 +20,7 @@ def marks(distances: Distances, delta: float) -> str:
     """Return ticks along the slider and a button per halo, for the first measure."""
     measure, colors = distances.measures[0], style.halo_colors(distances.halos)
     low, high = measure.delta_range
-    ticks, buttons = [], []
+    ticks, buttons = [], ["<span>Set Δ to a known halo:</span>"]
     for row in np.argsort(distances.values[:, 0]):
         halo, value = distances.halos[row], float(distances.values[row, 0])
         if not 0 < value < math.inf:

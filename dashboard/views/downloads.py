@@ -4,10 +4,11 @@ import asyncio
 import io
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import panel as pn
 
-from ..figures.journal import FORMATS, render
+from ..figures.journal import FORMATS
 from ..models.link import write_script
 from ..models.state import State
 from .browser import Markup
@@ -23,22 +24,28 @@ class Downloads:
         self._scene = Scene()
         self._buttons: dict[str, pn.widgets.FileDownload] = {}
         self._heading = Markup('<p class="small">Download</p>', sizing_mode=None, align="center")
+        self._plot: Any = pn.widgets.Select(**styled("which"))
         self.layout = pn.Row(**stacked(6))
         self.layout.styles |= {"flex-wrap": "wrap"}
 
     def offer(self, scene: Scene) -> None:
         """Offer the numbers and the figure of a scene."""
         self._scene, view = scene, self._state.view
-        buttons = [
+        count = len(scene.charts)
+        names = (
+            ("left plot", "right plot") if count == 2 else [f"plot {n + 1}" for n in range(count)]
+        )
+        self._plot.options = {"all plots": None, **{name: n for n, name in enumerate(names)}}
+        buttons: list[Any] = [
             self._button(f"CSV: {table}", f"ddcore-{table}.csv", partial(self._table, table))
             for table in scene.tables
         ]
+        buttons.append(self._button("Python", f"ddcore-{view}.py", self._script))
         buttons += [
             self._button(suffix.upper(), f"ddcore-{view}.{suffix}", partial(self._figure, suffix))
             for suffix in FORMATS
         ]
-        buttons.append(self._button("Python", f"ddcore-{view}.py", self._script))
-        place(self.layout, [self._heading, *buttons])
+        place(self.layout, [self._heading, *buttons, self._plot])
 
     def _button(
         self, label: str, filename: str, prepare: Callable[[], Callable[[], bytes]]
@@ -62,7 +69,7 @@ class Downloads:
         return lambda: scene.to_csv(table).encode()
 
     def _figure(self, suffix: str) -> Callable[[], bytes]:
-        return partial(render, self._scene.charts, suffix, zoom=self._state.zoom)
+        return partial(self._scene.to_figure, suffix, self._state.zoom, self._plot.value)
 
     def _script(self) -> Callable[[], bytes]:
         return write_script(self._state).encode

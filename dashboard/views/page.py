@@ -43,6 +43,7 @@ class Page:
         self._choices: list[Any] = []
         self._waiting = False
         self._complaint = ""
+        self._demo_state: dict[str, Any] = {}
         self._hints: dict[tuple[str, str], str] = {}  # a demo's, for its view and experiment
         self._sidebar = Sidebar(state, self.complain)
         self._downloads = Downloads(state)
@@ -76,7 +77,7 @@ class Page:
     def complain(self, message: str) -> None:
         """Show what was wrong with an input, until the next change."""
         self._complaint = message
-        self._notice.show_html(captions.notice(message, ""))
+        self._notice.show_html(captions.notice(message))
 
     def _refresh(self) -> None:
         self._drawn = {}
@@ -127,7 +128,7 @@ class Page:
             self._show_scene(scene)
             self._show_controls()
             hint = self._hints.get((state.view, state.experiment), "")
-            self._notice.show_html(captions.notice(problem or self._complaint, hint))
+            self._notice.show_html(captions.notice(problem or self._complaint, hint, scene.intro))
         self._choices = _choices(state) if scene.charts and state.view != "data" else []
         pn.io.push_notebook(self.layout)  # without it, a notebook's plots stay as they were
 
@@ -153,6 +154,8 @@ class Page:
     def _show_controls(self) -> None:
         view = self._state.view
         self._tabs.show_html(captions.tabs(view))
+        if self._state.values() != self._demo_state:
+            self._demos.value = ""  # so that the same demo can be opened again
         self._address.query = [write_query(self._state)]
         if view == "data":
             self._upload_panel().refresh()
@@ -183,7 +186,7 @@ class Page:
             demo = demos()[event.new]
             self._state.restore(**demo.state)
             self._hints = {(self._state.view, self._state.experiment): f"{demo.notice}"}
-            self._demos.value = ""  # so that the same demo can be opened again
+            self._demo_state = self._state.values()
             self._refresh()
 
 

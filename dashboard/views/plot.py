@@ -18,8 +18,9 @@ Box = tuple[float, ...]  # left, right, bottom, top
 _FONT = "system-ui, sans-serif"
 _MOST_HOVER_POINTS = 125
 _TOOLTIP = '<div style="white-space: pre; font: 13px/1.5 system-ui, sans-serif">@text</div>'
+_NOT_EMPTY = "export default (args, tool, {value}) => value != ''"
 _COLUMNS = {
-    "areas": ("xs", "ys", "color", "opacity"),
+    "areas": ("xs", "ys", "color", "opacity", "text", "order"),
     "lines": ("xs", "ys", "color", "dash", "width", "label"),
     "markers": ("x", "y", "color", "text", "align", "offset"),
     "cursor": ("x",),
@@ -62,7 +63,7 @@ class LivePlot:
                 self._set_axis(name, axis, getattr(previous, name, None))
         self._frame(chart, zoom)
         self._heading.show_html(heading)
-        self._fill("areas", [_area_row(chart, area) for area in chart.areas])
+        self._fill("areas", [(*_area_row(chart, a), n) for n, a in enumerate(chart.areas)])
         if self._fill("lines", [_line_row(chart, line) for line in chart.lines]):
             self._sources["hover"].data = _hover(chart)
         self._fill("markers", _marker_rows(chart))
@@ -130,7 +131,7 @@ def _empty_figure(sources: dict[str, models.ColumnDataSource]) -> Any:
             major_label_text_color=style.INK, axis_line_color=style.GREY,
             major_tick_line_color=style.GREY, minor_tick_line_color="#c9ced6",
         )  # fmt: skip
-    plot.patches(
+    areas = plot.patches(
         "xs", "ys", source=sources["areas"], fill_color="color", fill_alpha="opacity",
         line_color=None,
     )  # fmt: skip
@@ -149,14 +150,20 @@ def _empty_figure(sources: dict[str, models.ColumnDataSource]) -> Any:
         models.HoverTool(
             renderers=[anchor], tooltips=_TOOLTIP, mode="vline", line_policy="nearest",
             visible=False, limit=1,
-        )
+        ),
+        models.HoverTool(
+            renderers=[areas], tooltips=_TOOLTIP, point_policy="follow_mouse", visible=False,
+            filters={"@text": models.CustomJS(code=_NOT_EMPTY)},
+            sort_by=[("order", "descending")], limit=1,
+        ),
     )  # fmt: skip
     return plot
 
 
 def _area_row(chart: Chart, area: Area) -> tuple[Any, ...]:
     x = chart.x.clip(np.concatenate([area.x, area.x[::-1]]))
-    return x, chart.y.clip(np.concatenate([area.low, area.high[::-1]])), area.color, area.opacity
+    y = chart.y.clip(np.concatenate([area.low, area.high[::-1]]))
+    return x, y, area.color, area.opacity, area.reading
 
 
 def _line_row(chart: Chart, line: Line) -> tuple[Any, ...]:
@@ -175,7 +182,7 @@ def _marker_rows(chart: Chart) -> list[tuple[Any, ...]]:
 def _hover(chart: Chart) -> dict[str, Any]:
     """Return the true values of the labelled curves that share the first one's x, as text."""
     labelled = [line for line in chart.lines if line.label]
-    if not labelled:
+    if not labelled or chart.scale:  # a map is read by its colours
         return {column: [] for column in _COLUMNS["hover"]}
     x = labelled[0].x
     every = slice(None, None, -(-len(x) // _MOST_HOVER_POINTS))

@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from ddcore.checks import whole_number
 from ddcore.solver import MEASURES
 
 from ..figures.chart import Chart
 from ..figures.distributions import band_distributions
 from ..figures.halos import eta_chart, halo_chart
+from ..figures.journal import render
 from ..figures.limits import limit_chart
 from ..figures.numbers import charts_to_csv
 from ..figures.robustness import escape_distribution, map_chart
@@ -28,6 +30,7 @@ class Scene:
 
     charts: tuple[Chart, ...] = ()
     sentence: str = ""
+    intro: str = ""
     warnings: tuple[str, ...] = ()
     small_print: tuple[str, ...] = ()
     html: str = ""
@@ -38,6 +41,15 @@ class Scene:
     def tables(self) -> list[str]:
         """The names of the CSV files that hold the numbers on show."""
         return [*dict.fromkeys(chart.kind for chart in reversed(self.charts)), *self.more_tables]
+
+    def to_figure(self, suffix: str, zoom: Mapping[int, Any], plot: int | None = None) -> bytes:
+        """Return a file of all charts as zoomed, or of one alone, without its mark at a mass."""
+        if plot is None:
+            return render(self.charts, suffix, zoom=zoom)
+        chart = self.charts[whole_number(plot, "plot", at_least=0, at_most=len(self.charts) - 1)]
+        if chart.cursor is not None:
+            chart = replace(chart, cursor=None, markers=())
+        return render([chart], suffix, zoom={0: zoom[plot]} if plot in zoom else {})
 
     def to_csv(self, table: str) -> str:
         """Return one of `tables`."""
@@ -67,6 +79,9 @@ def _limits(state: State, results: Results) -> Scene:
     if band.experiment.counting.bins > 1:
         small_print.append("The aggressive edge is attained, but not proven to be the lowest.")
     small_print += sentences.of_overburden(at_mass)
+    sliders = _mass_slider(band, *results["others"])
+    if not sliders["mass"]["span"][0] / 1.01 <= state.mass <= sliders["mass"]["span"][1] * 1.01:
+        small_print.insert(0, "This mass lies outside the plot.")
     if known := results["distances"]:
         flags = [(halo, distances.flag(known, row)) for row, halo in enumerate(known.halos)]
         if flagged := [f"{halo.label} {flag}" for halo, flag in flags if flag and halo in halos]:
@@ -75,9 +90,11 @@ def _limits(state: State, results: Results) -> Scene:
     return Scene(
         charts=(shapes, limits),
         sentence=sentences.of_limit(at_mass),
+        intro="Of all halos within Δ of the Standard Halo Model (SHM), the conservative one "
+        "weakens the limit most, and the aggressive one tightens it most." * (state.halo == "shm"),
         warnings=_notes(band, *results["others"]),
         small_print=tuple(small_print),
-        sliders=_mass_slider(band, *results["others"]),
+        sliders=sliders,
     )
 
 
@@ -144,6 +161,8 @@ def _robustness(state: State, results: Results) -> Scene:
             map_chart(plane, point=point),
         ),
         sentence=f"{sentences.of_escape(point)} {point.comparison()}",
+        intro="Click a model. Colours give the least Δ that saves it; a line marks where that "
+        "equals a known halo's distance, and is not that halo's limit.",
         warnings=_notes(plane),
         small_print=(*sentences.of_breakdown(point), *sentences.of_recasts(plane.experiments)),
         sliders={

@@ -38,7 +38,7 @@ def of_limit(band: Band) -> str:
             f"cm² is lost, though others tighten it to {stronger}."
         )
     return (
-        f"{start} move the {name} limit of {scientific(reference)} cm² anywhere from {stronger} "
+        f"{start} move the limit of {name}, {scientific(reference)} cm², anywhere from {stronger} "
         f"to {scientific(weakest)} cm² ({_factor(weakest / reference)} weaker)."
     )
 
@@ -50,13 +50,13 @@ def of_measures(bands: Mapping[str, Band]) -> str:
     if np.isinf(first.reference[0]):
         return f"{at}, {first.experiment.label} has no limit for the {halo_text(first.halo)}."
     parts = [
-        f"{'lost' if np.isinf(weaker) else _factor(weaker) + ' weaker'} under {measure}"
+        f"{'limit lost' if np.isinf(weaker) else _factor(weaker) + ' weaker'} under {measure}"
         for measure, weaker in (
             (band.measure.label, band.conservative[0] / band.reference[0])
             for band in bands.values()
         )
     ]
-    return f"{at}, the limit of {scientific(first.reference[0])} cm² is at worst {listed(parts)}."
+    return f"{at}, the worst case for {scientific(first.reference[0])} cm²: {listed(parts)}."
 
 
 def of_eta(band: EtaBand, inside: int, total: int) -> str:
@@ -80,7 +80,7 @@ def of_signal(result: MaxSignal, at_mass: MaxSignal, claim: float) -> str:
         here = "there is no bound" if np.isinf(events) else f"the most is {scientific(events)}"
     return (
         f"For halos with {ball_text(result.measure, result.delta)}, {scientific(claim)} events in "
-        f"{result.signal.label} are compatible with nothing in {null} {where}. "
+        f"{result.signal.label} are compatible with a null result in {null} {where}. "
         f"At {mass_text(result.signal, at_mass.masses[0])} {here}."
     )
 
@@ -117,8 +117,8 @@ def of_recasts(experiments: Sequence[Experiment]) -> list[str]:
     ]
     sentences = [each.caveat for each in experiments]
     if ranges:
-        trust = "For the SHM, the recast is within a factor 2 of the published limit"
-        sentences.insert(0, f"{trust}: {', '.join(ranges)}.")
+        trust = "The elastic SHM recast is within a factor 2 of the published limit for"
+        sentences.insert(0, f"{trust} {listed(ranges)}.")
     return list(dict.fromkeys(filter(None, sentences)))
 
 

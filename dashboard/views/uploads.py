@@ -148,6 +148,7 @@ def _preview(item: Source, name: str, reference: Halo) -> Scene:
     else:
         chart = curve_chart(name, value)
     sentence = f"{name} was read as shown. If that is not what it holds, correct the options."
+    sentence += " It is on the limit plot too, until you untick it under Compare."
     return Scene((chart,), sentence, warnings=reading.remarks, html=_facts(facts))
 
 

@@ -69,6 +69,9 @@ def test_signal_view_starts_from_the_papers_set_up_and_the_claim_moves(visit):
 
 def test_a_click_on_the_map_shows_the_halo_that_saves_the_point(visit):
     visitor = visit("view=robustness&experiment=lz-2022")
+    visitor.page.mouse.move(*visitor.pixel(1, 100, 1e-46))
+    assert 1 < ddcore.escape_distance("lz-2022", 100, 1e-46)[0] < 3
+    visitor.page.get_by_text("Escape distance 1 to 3").wait_for()
     with visitor.redraw():
         visitor.page.mouse.click(*visitor.pixel(1, 10, 1e-45))
     mass, sigma = (float(visitor.field(n).input_value()) for n in ("Mass", "Cross section"))

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pytest
+from matplotlib.image import imread
 from panel.reactive import Syncable
 from random_settings import random_change
 
@@ -111,6 +112,17 @@ def test_users_text_is_no_formula_in_the_csv(tmp_path):
     cells = [cell for row in csv.reader((tmp_path / "band.csv").open()) for cell in row]
     assert any("SUM(A1)" in cell for cell in cells)
     assert not any(cell.strip().startswith(("=", "@")) for cell in cells)
+
+
+def test_one_plot_can_be_saved_alone(tmp_path):
+    explorer, path = Explorer("limits", experiment="pico-60-2019"), tmp_path / "figure.png"
+    shapes = []
+    for plot in (None, 1):
+        explorer.save(path, plot=plot)
+        shapes.append(imread(path).shape)
+    assert shapes[1][1] < 0.6 * shapes[0][1]
+    with pytest.raises(ddcore.InputError, match="at most 1"):
+        explorer.save(path, plot=2)
 
 
 def test_saving_names_the_cause_when_it_cannot(tmp_path):

@@ -24,7 +24,7 @@ def test_legacy_code_pages_keep_their_numbers():
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (gzip.compress(b"1 2"), "gzip"),
+        (gzip.compress(b"1 2", mtime=0), "gzip"),
         (b"PK\x03\x04...", "spreadsheet"),
         (bytes(range(256)), "binary"),
         (TEXT.encode("utf-16")[:-1], "cut short"),
