@@ -20,6 +20,7 @@ from ddcore.experiments.counting import CountingRule, MaxEvents
 from ddcore.solver import Region
 
 TARGET_GAP = 1e-6
+_STALLED_GAP = 1e-4
 ROUNDING = 1e-9  # an excess this close to 1 is on the limit, not past it
 
 
@@ -75,7 +76,9 @@ def most_for_this_cross_section(
     extra = gains[tight] - base_gain[:, None]
     # In these shares the anchor's excess cancels, and the loose tangent is positive everywhere.
     loose = np.hstack([room / 2, 1 - room / 2])[..., 0] @ conditions.loose_tangents
-    most = _greatest_ratio(region, conditions, loose, extra, response, weights[tight], base_gain)
+    most = _greatest_ratio(
+        region, conditions, loose, extra, response, weights[tight], base_gain, at_least_one=True
+    )
     share = 1 / np.maximum(conditions.excess(signal_of(response, most.weights)), 1.0)[:, None]
     weights[tight] = share * most.weights + (1 - share) * base
     bound[tight] = np.minimum(bound[tight], base_gain + most.bound)
@@ -90,12 +93,17 @@ def _greatest_ratio(
     response: Array,
     start: Array,
     offset: Array,
+    *,
+    at_least_one: bool = False,
 ) -> Most:
     """Maximise gains·x / excess from `start`, to a gap relative to that ratio plus `offset`.
 
     Dinkelbach's method, on the best mixture of the halos so far: for a level a little above the
     mixture's ratio and a tangent u, maximise (gains − level·u·R)·x. If that is not positive, no
     halo exceeds the level, which is the proof; otherwise its maximiser joins the mixture.
+
+    Where many halos tie, that maximum can stay just above 0 at every level. If no excess is below
+    1 (`at_least_one`), the level plus the maximum is a bound too, which ends a stalled search.
     """
     weights, bound = start.copy(), np.full(len(gains), np.inf)
     gain = np.vecdot(gains, start)
@@ -103,6 +111,7 @@ def _greatest_ratio(
     floor = NEGLIGIBLE * np.maximum(rule.excess(response @ region.start), NEGLIGIBLE)
     searching = (mixture.excess > floor) | (gain <= 0)
     live, margin = np.arange(len(gains)), np.full(len(gains), TARGET_GAP)
+    last_ratio = np.full(len(gains), -np.inf)
     for count in range(MAX_ROUNDS):
         if not searching.any():
             return Most(weights, bound)
@@ -115,8 +124,10 @@ def _greatest_ratio(
         level = ratio + margin * (ratio + offset[live])
         costs = rows_of(level[:, None] * mixture.tangent(0.2 * margin, loose[live]), response)
         found = region.minimize(costs - gains)
-        proven = found.bound >= 0
-        bound[live[proven]] = level[proven]
+        shortfall = np.maximum(-found.bound, 0.0)
+        stalled = at_least_one & (ratio <= last_ratio[live] * (1 + 1e-12))
+        proven = shortfall <= stalled * _STALLED_GAP * (ratio + offset[live])
+        bound[live[proven]], last_ratio[live] = (level + shortfall)[proven], ratio
         weights[live[proven]] = mixture.weights(proven)
 
         gain = np.vecdot(gains, found.weights)

@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from scipy.optimize import brentq
 from second_methods import distances_of, limits_of, most_events
 
 import ddcore
@@ -141,3 +142,19 @@ def test_default_masses_reach_down_with_v_max():
 def test_bad_input_names_the_cause(pair, arguments, cause):
     with pytest.raises(InputError, match=cause):
         max_signal(*pair, 1, **arguments)
+
+
+def test_an_experiment_against_itself_is_proven_although_many_halos_tie():
+    result = max_signal(
+        "xenon1t-2018",
+        "xenon1t-2018",
+        8.29548933720703,
+        divergence="linf",
+        delta=0.00016081510936751613,
+        v_max=29979,
+        cross_section=5.357476952580167e-45,
+    )
+    # The empty bin costs the most per event, so the greatest total puts all it can in the other.
+    most = brentq(lambda s: 2 * (s - 2 * np.log1p(s / 0.34)) - 1.64, 2, 20)
+    assert (result.attained > 0).all() and (result.events <= most).all()
+    assert (result.gap < 1e-5).all()
