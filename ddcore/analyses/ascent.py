@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ddcore.analyses.edges import MAX_ROUNDS, rows_of, signal_of
+from ddcore.analyses.edges import MAX_ROUNDS
 from ddcore.checks import Array, Indices
 from ddcore.experiments.counting import CountingRule
 from ddcore.solver import Region
@@ -78,9 +78,9 @@ def _climb(
     leapt = np.zeros(len(masses), dtype=bool)
     signal, plain = np.zeros_like(tangents), tangents
     for _ in range(MAX_ROUNDS):
-        own = response if np.array_equal(masses, np.arange(len(response))) else response[masses]
-        found = region.minimize(rows_of(-tangents, own))
-        new_signal = signal_of(own, found.weights)
+        own = [response[mass] for mass in masses.tolist()]  # views: a copy costs more than the loop
+        found = region.minimize(np.array(list(map(np.dot, -tangents, own))))
+        new_signal = np.array(list(map(np.dot, own, found.weights)))
         reached, tangents = rule.excess(new_signal)
         record = excess.copy()
         np.maximum.at(excess, masses, reached)
