@@ -1,6 +1,6 @@
 """CPU time of the analyses with warm response caches, and the accuracy of their two shortcuts.
 
-Run: OPENBLAS_NUM_THREADS=1 python tests/benchmarks/analyses.py [speed] [aggressive] [map]
+Run: OPENBLAS_NUM_THREADS=1 python tests/benchmarks/analyses.py [speed] [aggressive] [map] [streams]
 """
 
 import sys
@@ -12,6 +12,7 @@ import numpy as np
 from timing import least_time
 
 import ddcore
+from ddcore.experiments import EXPERIMENTS
 from ddcore.solver import MEASURES
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
@@ -82,8 +83,27 @@ def map_accuracy():
     print(f"Map, {len(errors)} points: median {median:.2%}, 99% {most:.2%}, worst {worst:.2%}")
 
 
+def streams():
+    print(
+        "Greatest change from 500 to 2,000 streams, within a factor 100 of the reference (beyond)"
+    )
+    for name in EXPERIMENTS:
+        for measure in MEASURES:
+            coarse = ddcore.bracket(name, divergence=measure)
+            fine = ddcore.bracket(name, coarse.masses, divergence=measure, streams=2000)
+            parts = []
+            for edge in ("conservative", "aggressive"):
+                before, after = getattr(coarse, edge), getattr(fine, edge)
+                finite = np.isfinite([before, after, coarse.reference]).all(axis=0)
+                change = abs(after[finite] / before[finite] - 1)
+                near = abs(np.log10(before[finite] / coarse.reference[finite])) < 2
+                within, beyond = (change[rows].max(initial=0) for rows in (near, ~near))
+                parts.append(f"{edge} {within:.2%} ({beyond:.1%})")
+            print(name, measure, *parts)
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", ddcore.PhysicsWarning)
-    parts = {"speed": speed, "aggressive": aggressive, "map": map_accuracy}
+    parts = {"speed": speed, "aggressive": aggressive, "map": map_accuracy, "streams": streams}
     for name in sys.argv[1:] or parts:
         parts[name]()
