@@ -8,6 +8,7 @@ import numpy as np
 from ddcore.analyses.limits import Band
 from ddcore.checks import Array
 from ddcore.halos import Halo
+from ddcore.responses import INTERACTIONS
 from ddcore.tables import Curve
 
 from . import style
@@ -69,7 +70,7 @@ def limit_chart(
 
     chart = Chart(
         kind="limits",
-        title=f"{band.experiment.label} recast, 90% CL limit" if not others else "Recast limits",
+        title=_title(band, "Recasts" if others else f"{band.experiment.label} recast"),
         x=style.mass_axis(band.experiment, np.concatenate([b.masses for b in (band, *others)])),
         y=_cross_section_axis([band, *others]),
         areas=tuple(areas),
@@ -99,6 +100,12 @@ def curve_chart(name: str, curve: Curve) -> Chart:
         blocks=({"mass_gev": curve.x, "limit_cm2": curve.y},),
         inputs={"file": name},
     )
+
+
+def _title(band: Band, subject: str) -> str:
+    interaction = band.interaction
+    named_by_axis = interaction.recoil == "nuclear" and interaction in INTERACTIONS.values()
+    return f"{subject}, 90% CL" + (" limit" if named_by_axis else f"; {interaction.label}")
 
 
 def _cross_section_axis(bands: Sequence[Band]) -> Axis:

@@ -37,10 +37,16 @@ class Markup(ReactiveHTML):
             const focused = box.getRootNode().activeElement?.dataset.pick
             const height = box.offsetHeight
             box.innerHTML = data.content[0]
-            if (box.offsetHeight !== height) {  // the plots must make room, or take it
-              cancelAnimationFrame(view.root.pending_layout)
-              view.root.pending_layout = requestAnimationFrame(() => view.root.compute_layout())
+            // The plots must make room, or take it, but cannot be laid out while half built.
+            const page = view.root
+            const lay_out = (frames) => {
+              cancelAnimationFrame(page.pending_layout)
+              page.pending_layout = requestAnimationFrame(() => {
+                if (page.has_finished()) page.compute_layout()
+                else if (frames > 0) lay_out(frames - 1)
+              })
             }
+            if (box.offsetHeight !== height) lay_out(300)
             for (const each of box.querySelectorAll('[data-pick]'))
               if (each.dataset.pick === focused) { each.focus(); break }
         """,

@@ -24,7 +24,9 @@ class Downloads:
         self._scene = Scene()
         self._buttons: dict[str, pn.widgets.FileDownload] = {}
         self._heading = Markup('<p class="small">Download</p>', sizing_mode=None, align="center")
-        self._plot: Any = pn.widgets.Select(**styled("which"))
+        self._plot: Any = pn.widgets.Select(
+            options={"all plots": "all"}, value="all", **styled("which")
+        )
         self.layout = pn.Row(**stacked(6))
         self.layout.styles |= {"flex-wrap": "wrap"}
 
@@ -35,7 +37,9 @@ class Downloads:
         names = (
             ("left plot", "right plot") if count == 2 else [f"plot {n + 1}" for n in range(count)]
         )
-        self._plot.options = {"all plots": None, **{name: n for n, name in enumerate(names)}}
+        options = {"all plots": "all", **{name: n for n, name in enumerate(names)}}
+        chosen = self._plot.value if self._plot.value in options.values() else "all"
+        self._plot.param.update(options=options, value=chosen)
         buttons: list[Any] = [
             self._button(f"CSV: {table}", f"ddcore-{table}.csv", partial(self._table, table))
             for table in scene.tables
@@ -69,7 +73,8 @@ class Downloads:
         return lambda: scene.to_csv(table).encode()
 
     def _figure(self, suffix: str) -> Callable[[], bytes]:
-        return partial(self._scene.to_figure, suffix, self._state.zoom, self._plot.value)
+        plot = None if self._plot.value == "all" else self._plot.value
+        return partial(self._scene.to_figure, suffix, self._state.zoom, plot)
 
     def _script(self) -> Callable[[], bytes]:
         return write_script(self._state).encode

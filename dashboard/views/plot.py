@@ -120,14 +120,13 @@ def _empty_figure(sources: dict[str, models.ColumnDataSource]) -> Any:
         toolbar_location="right", sizing_mode="stretch_both", min_border_left=72,
         min_border_top=8, min_border_bottom=54, min_border_right=8, outline_line_color="#c9ced6",
     )  # fmt: skip
-    plot.styles = {"font-size": "var(--text)"}
     plot.toolbar.logo = None
     plot.grid.grid_line_color = "#eceef2"
     for axis in plot.axis:
         axis.update(
-            axis_label_text_font=_FONT, axis_label_text_font_size="1.07em",
+            axis_label_text_font=_FONT,
             axis_label_text_font_style="normal", axis_label_text_color=style.INK,
-            major_label_text_font=_FONT, major_label_text_font_size="1em",
+            major_label_text_font=_FONT,
             major_label_text_color=style.INK, axis_line_color=style.GREY,
             major_tick_line_color=style.GREY, minor_tick_line_color="#c9ced6",
         )  # fmt: skip
@@ -143,7 +142,7 @@ def _empty_figure(sources: dict[str, models.ColumnDataSource]) -> Any:
     plot.scatter("x", "y", source=sources["markers"], size=11, color="color", line_color="white")
     plot.text(
         "x", "y", "text", source=sources["markers"], text_color="color", text_align="align",
-        x_offset="offset", text_baseline="middle", text_font=value(_FONT), text_font_size="1em",
+        x_offset="offset", text_baseline="middle", text_font=value(_FONT), text_font_size="15px",
     )  # fmt: skip
     anchor = plot.line("x", "y", source=sources["hover"], line_alpha=0)
     plot.add_tools(

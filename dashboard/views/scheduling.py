@@ -33,7 +33,9 @@ def in_background(work: Callable[[], T], then: Callable[[Callable[[], T]], None]
 
     def hand_over(future: Future[T]) -> None:
         if document.session_context is not None:  # the visitor may have left
-            document.add_next_tick_callback(partial(then, future.result))
+            # A browser that is still building the page would miss new plots.
+            change = partial(soon, partial(then, future.result))
+            document.add_next_tick_callback(partial(pn.state.onload, change))
 
     _WORKERS.submit(work).add_done_callback(hand_over)
 

@@ -56,7 +56,7 @@ def of_measures(bands: Mapping[str, Band]) -> str:
             for band in bands.values()
         )
     ]
-    return f"{at}, the worst case for {scientific(first.reference[0])} cm²: {listed(parts)}."
+    return f"{at}, the worst case for {scientific(first.reference[0])} cm² is: {listed(parts)}."
 
 
 def of_eta(band: EtaBand, inside: int, total: int) -> str:
@@ -115,11 +115,12 @@ def of_recasts(experiments: Sequence[Experiment]) -> list[str]:
         for each in experiments
         if each.trusted_range
     ]
-    sentences = [each.caveat for each in experiments]
+    named = len(experiments) > 1
+    sentences = [f"{each.label}: " * named + each.caveat for each in experiments if each.caveat]
     if ranges:
         trust = "The elastic SHM recast is within a factor 2 of the published limit for"
         sentences.insert(0, f"{trust} {listed(ranges)}.")
-    return list(dict.fromkeys(filter(None, sentences)))
+    return sentences
 
 
 def of_overburden(band: Band) -> list[str]:

@@ -31,7 +31,7 @@ _LAYOUTS: dict[str, tuple[tuple[str, ...], dict[str, tuple[str, ...]]]] = {
     ),
     "measures": (
         ("experiment", "interaction", "panels", "alpha", *_OWN_DELTAS, "mass", "scale"),
-        {"Choose and compare": ("measures", "bands", "curves"), **_SETTING},
+        {"Measures to show": ("measures", "bands", "curves"), **_SETTING},
     ),
     "halos": ((*_BALL, "experiment", "interaction", "scale"), _SETTING),
     "signal": (
@@ -40,7 +40,7 @@ _LAYOUTS: dict[str, tuple[tuple[str, ...], dict[str, tuple[str, ...]]]] = {
     ),
     "robustness": (
         ("experiment", "interaction", "divergence", "alpha", "mass", "cross_section", "scale"),
-        {"Combine experiments": ("others",), **_SETTING},
+        {"Combine with": ("others",), **_SETTING},
     ),
 }
 _SWEEP_STEPS = 40
@@ -79,7 +79,8 @@ class Sidebar:
                 if title not in self._folds:
                     self._folds[title] = Fold(title, self.refresh)
                 fold = self._folds[title]
-                fold.fill(self._widgets(folded) if fold.is_open else [])
+                changed = any(map(self._is_changed, filter(self._applies, folded)))
+                fold.fill(self._widgets(folded) if fold.is_open else [], changed=changed)
                 objects.append(fold.layout)
         place(self.layout, objects)
 
@@ -97,6 +98,9 @@ class Sidebar:
             self._controls[name].refresh(**{**self._context(name), **self._sliders.get(name, {})})
             widgets.append(self._controls[name].layout)
         return widgets
+
+    def _is_changed(self, name: str) -> bool:
+        return getattr(self._state, name) != self._state.param[name].default
 
     def _applies(self, name: str) -> bool:
         state, side_by_side = self._state, self._state.view == "measures"

@@ -208,6 +208,7 @@ class Fold:
             with updating(rebuilds=True):
                 opened()
 
+        self._title = title
         self._toggle = pn.widgets.Toggle(label=title, **styled("fold"))
         self._toggle.param.watch(lambda _: soon(rebuild), "value")
         self._body = pn.Column(visible=False, **stacked())
@@ -218,8 +219,9 @@ class Fold:
         """Whether the controls are on show."""
         return bool(self._toggle.value)
 
-    def fill(self, objects: Sequence[Any]) -> None:
-        """Show these under the heading."""
+    def fill(self, objects: Sequence[Any], *, changed: bool = False) -> None:
+        """Show these under the heading, which says if a control inside is not at its default."""
+        self._toggle.label = f"{self._title} (changed)" if changed else self._title
         place(self._body, objects)
         self._body.visible = bool(objects)
 

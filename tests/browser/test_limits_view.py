@@ -36,7 +36,7 @@ def test_each_control_changes_the_plots_to_what_bracket_gives(visit):
         (visitor.type, "Mediator", 0.05),
         (visitor.type, "fₙ / fₚ", 0.5),
         (visitor.choose, "Interaction", "Spin-dependent, neutron"),
-        (visitor.choose, "Divergence", "Vajda α = 3"),
+        (visitor.choose, "Divergence", "Vajda (α = 3)"),
         (visitor.type, "Vajda's α", 1.5),
         (visitor.choose, "Divergence", "Reverse KL"),
         (visitor.type, "Δ", "0,03"),

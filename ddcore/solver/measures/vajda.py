@@ -47,7 +47,7 @@ class Vajda(Measure):
     @property
     def label(self) -> str:  # type: ignore[override]
         """The text for a menu."""
-        return f"Vajda α = {self.alpha:.10g}"
+        return f"Vajda (α = {self.alpha:.10g})"
 
     @property
     def reaches_empty(self) -> bool:  # type: ignore[override]
