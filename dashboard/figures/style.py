@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from functools import lru_cache
 
 import numpy as np
 
@@ -26,7 +25,6 @@ OWN = ("#8c510a", "#ee3377", "#44aa99", "#666666")  # what a user brought
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-@lru_cache(maxsize=4096)  # hovers spell the same masses and reference values at every redraw
 def scientific(value: float, digits: int = 3) -> str:
     """Return a number as it would be printed: 0.25, 1200, 8.48×10⁻³⁸, ∞."""
     if math.isinf(value):

@@ -16,15 +16,14 @@ from .browser import Markup, asset
 Box = tuple[float, ...]  # left, right, bottom, top
 
 _FONT = "system-ui, sans-serif"
-_MOST_HOVER_POINTS = 125
-_TOOLTIP = '<div style="white-space: pre; font: 13px/1.5 system-ui, sans-serif">@text</div>'
+_TOOLTIP = '<div style="white-space: pre; font: 13px/1.5 system-ui, sans-serif">%s</div>'
 _NOT_EMPTY = "export default (args, tool, {value}) => value != ''"
 _COLUMNS = {
     "areas": ("xs", "ys", "color", "opacity", "text", "order"),
-    "lines": ("xs", "ys", "color", "dash", "width", "label"),
+    "lines": ("xs", "ys", "color", "dash", "width", "label", "read", "unclipped"),
     "markers": ("x", "y", "color", "text", "align", "offset"),
     "cursor": ("x",),
-    "hover": ("x", "y", "text"),
+    "hover": ("x", "y", "x_unit", "y_unit", "infinite"),
 }
 
 
@@ -64,13 +63,13 @@ class LivePlot:
         self._frame(chart, zoom)
         self._heading.show_html(heading)
         self._fill("areas", [(*_area_row(chart, a), n) for n, a in enumerate(chart.areas)])
-        if self._fill("lines", [_line_row(chart, line) for line in chart.lines]):
-            self._sources["hover"].data = _hover(chart)
+        self._fill("lines", [_line_row(chart, line) for line in chart.lines])
+        self._fill("hover", _hover_rows(chart))
         self._fill("markers", _marker_rows(chart))
         self._fill("cursor", [] if chart.cursor is None else [(chart.cursor,)])
 
-    def _fill(self, name: str, rows: list[tuple[Any, ...]]) -> bool:
-        """Give a source new rows, and say whether they were new."""
+    def _fill(self, name: str, rows: list[tuple[Any, ...]]) -> None:
+        """Give a source its rows, unless it has them already."""
         source = self._sources[name]
         data = {column: [row[i] for row in rows] for i, column in enumerate(_COLUMNS[name])}
         same = all(
@@ -79,7 +78,6 @@ class LivePlot:
         )
         if not same:
             source.data = data
-        return not same
 
     def _set_axis(self, name: str, axis: Axis, previous: Axis | None) -> None:
         drawn = getattr(self._figure, f"{name}axis")[0]
@@ -147,13 +145,14 @@ def _empty_figure(sources: dict[str, models.ColumnDataSource]) -> Any:
     anchor = plot.line("x", "y", source=sources["hover"], line_alpha=0)
     plot.add_tools(
         models.HoverTool(
-            renderers=[anchor], tooltips=_TOOLTIP, mode="vline", line_policy="nearest",
-            visible=False, limit=1,
+            renderers=[anchor], tooltips=_TOOLTIP % "@x{custom}", mode="vline",
+            line_policy="none", visible=False, limit=1,
+            formatters={"@x": models.CustomJSHover(args=dict(sources), code=asset("hover.js"))},
         ),
         models.HoverTool(
-            renderers=[areas], tooltips=_TOOLTIP, point_policy="follow_mouse", visible=False,
+            renderers=[areas], tooltips=_TOOLTIP % "@text", point_policy="follow_mouse",
             filters={"@text": models.CustomJS(code=_NOT_EMPTY)},
-            sort_by=[("order", "descending")], limit=1,
+            sort_by=[("order", "descending")], limit=1, visible=False,
         ),
     )  # fmt: skip
     return plot
@@ -167,7 +166,10 @@ def _area_row(chart: Chart, area: Area) -> tuple[Any, ...]:
 
 def _line_row(chart: Chart, line: Line) -> tuple[Any, ...]:
     x, y = chart.x.clip(line.x), chart.y.clip(line.y)
-    return x, y, line.color, line.dash, line.width, line.label
+    # A hover reads the labelled curves that share the first one's x, at their true values.
+    read = bool(line.label) and line.x is next(each.x for each in chart.lines if each.label)
+    unclipped = line.y if read and (y != line.y).any() else []
+    return x, y, line.color, line.dash, line.width, line.label, read, unclipped
 
 
 def _marker_rows(chart: Chart) -> list[tuple[Any, ...]]:
@@ -178,23 +180,7 @@ def _marker_rows(chart: Chart) -> list[tuple[Any, ...]]:
     ]
 
 
-def _hover(chart: Chart) -> dict[str, Any]:
-    """Return the true values of the labelled curves that share the first one's x, as text."""
-    labelled = [line for line in chart.lines if line.label]
-    if not labelled or chart.scale:  # a map is read by its colours
-        return {column: [] for column in _COLUMNS["hover"]}
-    x = labelled[0].x
-    every = slice(None, None, -(-len(x) // _MOST_HOVER_POINTS))
-    rows = [[f"{style.scientific(at)} {chart.x.unit}" for at in x[every].tolist()]]
-    for line in labelled:
-        if line.x is x:
-            rows.append([f"{line.label}: {_reading(chart.y, y)}" for y in line.y[every].tolist()])
-    height = np.full(len(x[every]), chart.y.at_fraction(0.75))
-    return {"x": x[every], "y": height, "text": ["\n".join(row) for row in zip(*rows, strict=True)]}
-
-
-def _reading(axis: Axis, y: float) -> str:
-    if y == np.inf:
-        return axis.infinite
-    times = " × " if axis.unit[:1].isdigit() else " "
-    return f"{style.scientific(y)}{times}{axis.unit}"
+def _hover_rows(chart: Chart) -> list[tuple[Any, ...]]:
+    """Return the ends of an invisible line that a hover at any x hits. A map has none."""
+    shared = (chart.y.at_fraction(0.75), chart.x.unit, chart.y.unit, chart.y.infinite)
+    return [] if chart.scale else [(x, *shared) for x in (chart.x.low, chart.x.high)]

@@ -39,12 +39,12 @@ class LiveSlider(pn.widgets.FloatSlider):
     @property
     def _debounce(self) -> int:  # type: ignore[override]
         """How many ms Panel waits for further moves, of which it keeps the last."""
+        if time.monotonic() - self._answered > 0.1:
+            return 1
+        # A move on the heels of an answer has been queueing, and more will stand behind it.
         context = pn.state.curdoc and pn.state.curdoc.session_context
         sessions = context.server_context.sessions if context else []
-        others = max(sum(session.connection_count for session in sessions) - 1, 0)
-        # A move on the heels of an answer has been queueing, and more will stand behind it.
-        queued = time.monotonic() - self._answered < 0.1
-        return min(400, 1 + 40 * queued + (24 if queued else 4) * others)
+        return min(400, 30 + 10 * sum(session.connection_count for session in sessions))
 
 
 class Control:

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import ddcore
+from ddcore.dashboard.figures.style import scientific
 
 SHAPES, LIMITS = 0, 1
 
@@ -108,7 +109,11 @@ def test_a_lost_limit_runs_off_the_top_and_is_said_in_words(visit):
     assert_shows(visitor, "pico-60-2019", 4)
     assert "is lost" in visitor.text()
     visitor.page.mouse.move(*visitor.pixel(LIMITS, 3.5, 1e-38))
-    visitor.page.get_by_text("conservative: no limit").wait_for()
+    reading = visitor.page.get_by_text("conservative: no limit").inner_text()
+    band = ddcore.bracket("pico-60-2019")
+    nearest = np.abs(band.masses - float(reading.split()[0])).argmin()
+    assert band.masses[nearest] == pytest.approx(3.5, rel=0.05)
+    assert f"SHM: {scientific(band.reference[nearest])} cm²" in reading
 
 
 def test_electron_masses_are_in_mev_and_a_fast_stream_is_a_marker(visit):
