@@ -168,7 +168,7 @@ def _line_row(chart: Chart, line: Line) -> tuple[Any, ...]:
     x, y = chart.x.clip(line.x), chart.y.clip(line.y)
     # A hover reads the labelled curves that share the first one's x, at their true values.
     read = bool(line.label) and line.x is next(each.x for each in chart.lines if each.label)
-    unclipped = line.y if read and (y != line.y).any() else []
+    unclipped: Any = line.y if read and (y != line.y).any() else []
     return x, y, line.color, line.dash, line.width, line.label, read, unclipped
 
 
