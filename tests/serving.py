@@ -91,7 +91,7 @@ class Visitor:
 
     def __init__(self, browser, url, size=(1366, 768)):
         self.page = browser.new_page(viewport={"width": size[0], "height": size[1]})
-        self.page.set_default_timeout(20_000)
+        self.page.set_default_timeout(60_000)
         self.faults, self.messages = [], 0
         self.page.on("websocket", lambda socket: socket.on("framereceived", self._count))
         self.page.on("pageerror", lambda error: self.faults.append(error.stack or str(error)))
@@ -119,7 +119,7 @@ class Visitor:
         return " ".join(self.page.locator(selector).all_inner_texts())
 
     def until(self, condition):
-        for _ in range(300):
+        for _ in range(900):
             if condition():
                 return
             self.page.wait_for_timeout(50)

@@ -14,6 +14,7 @@ FLAGS = (
     " reaches further than the reference (↑), or stops short of it (↓), can lie outside a ball of"
     " its own distance, and its limit may leave the band."
 )
+FLAGS_IN_SHORT = "A halo with another top speed than the reference's may leave the band."
 
 
 def marks(distances: Distances, delta: float) -> str:

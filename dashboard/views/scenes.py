@@ -115,7 +115,10 @@ def _measures(state: State, results: Results) -> Scene:
         charts=tuple(charts),
         sentence=sentences.of_measures(results["at_mass"]),
         warnings=_notes(*bands),
-        small_print=tuple(sentences.of_recasts([bands[0].experiment])),
+        small_print=(
+            *sentences.of_recasts([bands[0].experiment]),
+            *[distances.FLAGS_IN_SHORT] * bool(results["halo_limits"]),
+        ),
         sliders=_mass_slider(*bands) if state.panels == "limits" else {},
     )
 

@@ -1,4 +1,5 @@
 import os
+import re
 
 import pytest
 from serving import CHROMIUM, PANEL_SERVE, Visitor, chromium, free_port, listening
@@ -33,4 +34,6 @@ def visit(browser, server):
     for visitor in visitors:
         visitor.page.context.close()
         assert visitor.faults == []
-    assert "Traceback" not in log.read_text()[logged:]
+    records = re.split(r"^(?=\d{4}-\d\d-\d\d )", log.read_text()[logged:], flags=re.M)
+    # Panel logs a traceback if a tab closes just as it writes to it.
+    assert [r for r in records if "Traceback" in r and "WebSocketClosedError" not in r] == []
