@@ -26,7 +26,8 @@ class Markup(ReactiveHTML):
 
     _template = '<div id="box" class="markup"></div>'
     _scripts: ClassVar[dict[str, Any]] = {
-        "render": """
+        "render": asset("layout.js")
+        + """
             box.onclick = (event) => {
               const target = event.target.closest('[data-pick]')
               if (target) data.picked = [target.dataset.pick, Date.now()]
@@ -37,16 +38,7 @@ class Markup(ReactiveHTML):
             const focused = box.getRootNode().activeElement?.dataset.pick
             const height = box.offsetHeight
             box.innerHTML = data.content[0]
-            // The plots must make room, or take it, but cannot be laid out while half built.
-            const page = view.root
-            const lay_out = (frames) => {
-              cancelAnimationFrame(page.pending_layout)
-              page.pending_layout = requestAnimationFrame(() => {
-                if (page.has_finished()) page.compute_layout()
-                else if (frames > 0) lay_out(frames - 1)
-              })
-            }
-            if (box.offsetHeight !== height) lay_out(300)
+            if (box.offsetHeight !== height) view.root.lay_out_soon()  // the plots must make room
             for (const each of box.querySelectorAll('[data-pick]'))
               if (each.dataset.pick === focused) { each.focus(); break }
         """,

@@ -31,7 +31,7 @@ class Student(Visitor):
         self.page = browser.new_page(viewport={"width": 1366, "height": 1400})
         self.page.set_default_timeout(60_000)
         self.faults = []
-        self.page.on("pageerror", lambda error: self.faults.append(str(error)))
+        self.page.on("pageerror", lambda error: self.faults.append(error.stack or str(error)))
         self.page.route(
             lambda target: not target.startswith(("http://127.0.0.1:", "blob:", "data:")),
             lambda route: (self.faults.append(f"asked for {route.request.url}"), route.abort()),
