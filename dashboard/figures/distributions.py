@@ -132,6 +132,11 @@ def density_axis(reference: Array, heights: Sequence[Array], *, log: bool, unbou
     return Axis(quantity, unit, 0, 1.65 * peak * 2 ** math.ceil(math.log2(np.clip(needed, 1, 4))))
 
 
+def runs(chosen: np.ndarray) -> np.ndarray:
+    """Return, for each run of true values, its first index and the one after its last."""
+    return np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
+
+
 def _without_spikes(weights: Array, scale: Array) -> tuple[Array, list[int]]:
     """Split off the weight that sits on single streams: its height would depend on the grid."""
     heights = weights * scale
@@ -145,9 +150,8 @@ def _without_spikes(weights: Array, scale: Array) -> tuple[Array, list[int]]:
 
 def _unseen(speeds: Array, widths: Array, visible: np.ndarray, x: Axis) -> tuple[Area, ...]:
     edges = np.append(speeds - widths / 2, x.high)
-    runs = np.flatnonzero(np.diff(~visible, prepend=False, append=False)).reshape(-1, 2)
     everything = np.full(2, np.inf)
     return tuple(
         Area(edges[run], -everything, everything, style.GREY, "" if n else "too slow to see", 0.16)
-        for n, run in enumerate(runs)
+        for n, run in enumerate(runs(~visible))
     )

@@ -1,6 +1,6 @@
 """Known halos beside the family within Δ, as densities and as η."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -50,7 +50,7 @@ def halo_chart(halos: Sequence[Halo], *, family: Band | None = None, log: bool =
         areas=tuple(areas),
         lines=lines,
         blocks=tuple(blocks),
-        inputs={**(family.inputs if family else {}), **_sources(shown)},
+        inputs={**(family.inputs if family else {}), **halo_sources(shown)},
     )
 
 
@@ -81,7 +81,7 @@ def eta_chart(band: EtaBand, halos: Sequence[Halo] = (), *, log: bool = False) -
         areas=(Area(band.v_min, band.lower * scale, band.upper * scale, style.BAND, label, 0.25),),
         lines=_halo_lines(band.v_min, {halo: eta * scale for halo, eta in curves.items()}),
         blocks=(block,),
-        inputs={**band.inputs, **_sources(halos)},
+        inputs={**band.inputs, **halo_sources(halos)},
     )
 
 
@@ -95,5 +95,6 @@ def _halo_lines(speeds: np.ndarray, curves: dict[Halo, np.ndarray]) -> tuple[Lin
     )
 
 
-def _sources(halos: Sequence[Halo]) -> dict[str, str]:
+def halo_sources(halos: Iterable[Halo]) -> dict[str, str]:
+    """Return a `#` line per halo, with its parameters and its source."""
     return {f"halo {halo.name}": f"{halo.description}; {halo.source}" for halo in halos}

@@ -13,6 +13,7 @@ from ddcore.tables import Curve
 
 from . import style
 from .chart import Area, Axis, Block, Chart, Line, Marker
+from .halos import halo_sources
 
 
 def limit_chart(
@@ -140,5 +141,5 @@ def _curve_block(experiment: str, halo: str, masses: Array, limits: Array) -> Bl
 def _sources(others: Sequence[Band], halos: Mapping[Halo, Array]) -> dict[str, str]:
     return {
         **{f"source of {b.experiment.name}": f"recast of {b.experiment.source}" for b in others},
-        **{f"halo {halo.name}": f"{halo.description}; {halo.source}" for halo in halos},
+        **halo_sources(halos),
     }

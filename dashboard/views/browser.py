@@ -1,4 +1,4 @@
-"""The three things that the page does in the browser, and the style sheets."""
+"""What the page does in the browser, and the style sheets."""
 
 from functools import cache
 from pathlib import Path

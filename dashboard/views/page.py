@@ -185,7 +185,7 @@ class Page:
         if event.new:
             demo = demos()[event.new]
             self._state.restore(**demo.state)
-            self._hints = {(self._state.view, self._state.experiment): f"{demo.notice}"}
+            self._hints = {(self._state.view, self._state.experiment): demo.notice}
             self._demo_state = self._state.values()
             self._refresh()
 

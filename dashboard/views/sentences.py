@@ -12,6 +12,7 @@ from ddcore.analyses.wording import listed
 from ddcore.checks import Array
 from ddcore.experiments import Experiment
 
+from ..figures.distributions import runs
 from ..figures.style import ball_text, halo_text, mass_text, mass_unit, scientific
 
 # A kilometre of rock holds about 10²⁹ nucleons per cm², and half as many electrons.
@@ -147,7 +148,8 @@ def _ranges(experiment: Experiment, masses: Array, chosen: np.ndarray) -> str:
     if chosen.all():
         return "at every mass shown"
     unit, per_gev = mass_unit(experiment)
-    runs = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2) - [0, 1]
-    ends = [[scientific(mass * per_gev, 2) for mass in masses[run]] for run in runs]
+    ends = [
+        [scientific(mass * per_gev, 2) for mass in masses[run]] for run in runs(chosen) - [0, 1]
+    ]
     parts = [f"near {low}" if low == high else f"from {low} to {high}" for low, high in ends]
     return f"{listed(parts)} {unit}" if parts else ""
